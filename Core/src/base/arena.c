@@ -1,12 +1,12 @@
-#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): madvise is not in POSIX */
 #include "base/arena.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
-enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
+#include "base/platform.h"
+
+enum { ALIGNMENT = 64 };
 
 /* Sits directly before the memory handed out. */
 typedef struct tp_arena_block {
@@ -19,16 +19,6 @@ static block *block_of(void *memory) {
   return (block *)memory - 1;
 }
 
-/* Page faults cost as much as the arithmetic on large arrays; huge pages remove most of them. */
-static void prefer_huge_pages(char *memory, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  if (bytes >= 2 * (size_t)HUGE_PAGE) {
-    const size_t skipped = HUGE_PAGE - (uintptr_t)memory % HUGE_PAGE;
-    madvise(memory + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
-  }
-#endif
-}
-
 void *tp_arena_allocate(tp_arena *arena, size_t count, size_t size) {
   const bool overflows = size != 0 && count > (size_t)PTRDIFF_MAX / 2 / size;
   char *allocation = overflows ? NULL : calloc(1, count * size + sizeof(block) + ALIGNMENT);
@@ -38,7 +28,7 @@ void *tp_arena_allocate(tp_arena *arena, size_t count, size_t size) {
   }
   char *memory = allocation + sizeof(block);
   memory += ALIGNMENT - (uintptr_t)memory % ALIGNMENT;
-  prefer_huge_pages(memory, count * size);
+  tp_prefer_huge_pages(memory, count * size);
   block *added = block_of(memory);
   *added = (block){.previous = arena->last, .allocation = allocation, .bytes = count * size};
   if (arena->last) {

@@ -4,7 +4,12 @@
 
 #include "trackpressure/base.h"
 
+#if defined(__MINGW32__) && !defined(__clang__) /* where "printf" means Microsoft's, without %zu   \
+                                                 */
+#define TP_PRINTF(format_at) __attribute__((format(gnu_printf, format_at, (format_at) + 1)))
+#else
 #define TP_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+#endif
 
 /* Returns early on failure. Memory is then safe only if an arena of the caller holds it. */
 #define TP_TRY(call)                                                                               \

@@ -4,9 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-enum { LONGEST_PATH = 4096 };
+#include "base/platform.h"
 
 /* A missing file and the word "max" both mean no limit. */
 static double limit_in(const char *path) {
@@ -25,7 +24,7 @@ static double lowest_limit(const char *mount, const char *controller, char *grou
                            const char *name) {
   double lowest = INFINITY;
   for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
-    char path[2 * LONGEST_PATH];
+    char path[2 * TP_LONGEST_PATH];
     *end = '\0';
     snprintf(path, sizeof path, "%s%s%s/%s", mount, controller, group, name);
     lowest = fmin(lowest, limit_in(path));
@@ -39,7 +38,7 @@ double tp_control_group_limit(const char *membership, const char *mount) {
     return INFINITY;
   }
   double lowest = INFINITY;
-  for (char line[LONGEST_PATH]; fgets(line, sizeof line, file);) {
+  for (char line[TP_LONGEST_PATH]; fgets(line, sizeof line, file);) {
     line[strcspn(line, "\n")] = '\0';
     char *version_1 = strstr(line, ":memory:");
     if (strncmp(line, "0::", 3) == 0) {
@@ -54,6 +53,5 @@ double tp_control_group_limit(const char *membership, const char *mount) {
 }
 
 double tp_memory_limit(void) {
-  return fmin((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE),
-              tp_control_group_limit("/proc/self/cgroup", "/sys/fs/cgroup"));
+  return fmin(tp_physical_memory(), tp_control_group_limit("/proc/self/cgroup", "/sys/fs/cgroup"));
 }

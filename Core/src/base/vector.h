@@ -5,12 +5,15 @@
 #include <math.h>
 #include <stdbool.h>
 
-/* Compiles a hot loop for several instruction sets and picks one when the program loads. */
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) &&                             \
-    !defined(__SANITIZE_ADDRESS__)
+/* Compiles a hot loop for several instruction sets and picks one when the program loads. That
+ * takes glibc's loader, and GCC 12 to choose by the x86-64 levels. */
+#if !defined(__x86_64__) || !defined(__GLIBC__) || !defined(__GNUC__) || defined(__clang__) ||     \
+    defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define TP_VECTORIZED
+#elif __GNUC__ >= 12
 #define TP_VECTORIZED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
-#define TP_VECTORIZED
+#define TP_VECTORIZED __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 
 /* Unlike fmin and fmax these compile to one instruction; they give `b` if either is NaN. */

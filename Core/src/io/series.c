@@ -3,15 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "io/number.h"
 #include "io/text.h"
-
-const char *tp_base_name(const char *path) {
-  const char *slash = strrchr(path, '/');
-  return slash ? slash + 1 : path;
-}
 
 /* The next run of digits, empty at the end of the text. */
 static tp_slice next_digits(const char *text) {
@@ -118,8 +112,8 @@ tp_status tp_series_create(tp_context *context, tp_arena *arena, const char *con
     if (count == 0 || !paths[f] || !*paths[f]) {
       return TP_FAIL(context, TP_ERROR_ARGUMENT, "No file is given. Set File Name.");
     }
-    struct stat status;
-    if (stat(paths[f], &status) != 0) {
+    tp_file_facts facts;
+    if (!tp_path_inspect(paths[f], &facts)) {
       return tp_system_error(context, paths[f], "Check the name and the permissions.");
     }
     const size_t size = strlen(paths[f]) + 1;
@@ -127,7 +121,7 @@ tp_status tp_series_create(tp_context *context, tp_arena *arena, const char *con
     if (!path || !*files) {
       return TP_OUT_OF_MEMORY(context);
     }
-    (*files)[f] = (tp_series_file){memcpy(path, paths[f], size), status.st_size, 0};
+    (*files)[f] = (tp_series_file){memcpy(path, paths[f], size), facts.size, 0};
   }
   qsort(*files, count, sizeof **files, by_name);
   for (size_t f = 1; f < count; f++) {

@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "base/context.h"
+#include "base/platform.h"
 
 typedef struct {
   const char *path;
@@ -14,7 +15,5 @@ typedef struct {
 /* Copies the paths into `arena` and sorts them, comparing runs of digits as numbers. */
 tp_status tp_series_create(tp_context *context, tp_arena *arena, const char *const *paths,
                            size_t count, tp_series_file **files);
-
-const char *tp_base_name(const char *path);
 
 #endif

@@ -1,12 +1,10 @@
 #include "io/text.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
+
+#include "base/platform.h"
 
 enum { FIRST_CAPACITY = 1 << 16 };
 
@@ -20,8 +18,8 @@ void tp_text_set_error(tp_context *context, const tp_text *text, const char *for
 }
 
 tp_status tp_system_error(tp_context *context, const char *path, const char *remedy) {
-  char cause[128] = "Unknown error";
-  strerror_r(errno, cause, sizeof cause);
+  char cause[128];
+  tp_describe_errno(cause, sizeof cause);
   return TP_FILE_FAIL(context, path, "%s. %s", cause, remedy);
 }
 
@@ -32,17 +30,14 @@ static tp_status fill(tp_context *context, tp_text *text) {
   const int64_t left = text->size - text->buffer_offset;
   const size_t wanted =
       left < (int64_t)text->capacity ? (size_t)(left > 0 ? left : 0) : text->capacity;
-  while (text->filled < wanted) {
-    const ssize_t count = pread(text->descriptor, text->buffer + text->filled,
-                                wanted - text->filled, text->buffer_offset + (off_t)text->filled);
-    if (count < 0 && errno != EINTR) {
-      return tp_system_error(context, text->path, "Check the disk or the connection.");
-    }
-    if (count == 0) {
-      return TP_FILE_FAIL(context, text->path, "the file has changed. Reload it.");
-    }
-    text->filled += count > 0 ? (size_t)count : 0;
+  const int64_t count = tp_file_read(text->descriptor, text->buffer_offset, text->buffer, wanted);
+  if (count < 0) {
+    return tp_system_error(context, text->path, "Check the disk or the connection.");
   }
+  if (count < (int64_t)wanted) {
+    return TP_FILE_FAIL(context, text->path, "the file has changed. Reload it.");
+  }
+  text->filled = wanted;
   text->buffer[text->filled] = '\0';
   return TP_OK;
 }
@@ -78,15 +73,15 @@ static tp_status detect_encoding(tp_context *context, tp_text *text) {
 
 tp_status tp_text_open(tp_context *context, tp_text *text, const char *path) {
   *text = (tp_text){.path = path, .unit = 1, .next = {0, 1}, .last = {0, 1}};
-  text->descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-  struct stat status;
-  if (text->descriptor < 0 || fstat(text->descriptor, &status) != 0) {
+  tp_file_facts facts;
+  text->descriptor = tp_file_open(path, &facts);
+  if (text->descriptor < 0) {
     return tp_system_error(context, path, "Check the name and the permissions.");
   }
-  if (!S_ISREG(status.st_mode)) {
+  if (!facts.regular) {
     return TP_FILE_FAIL(context, path, "this is not a file. Choose the files themselves.");
   }
-  text->size = status.st_size;
+  text->size = facts.size;
   text->capacity = text->size < FIRST_CAPACITY ? (size_t)text->size + 1 : FIRST_CAPACITY;
   text->buffer = TP_NEW(&text->arena, char, text->capacity + TP_LINE_PADDING);
   if (!text->buffer) {
@@ -98,7 +93,7 @@ tp_status tp_text_open(tp_context *context, tp_text *text, const char *path) {
 
 void tp_text_close(tp_text *text) {
   if (text->path && text->descriptor >= 0) {
-    close(text->descriptor);
+    tp_file_close(text->descriptor);
   }
   tp_arena_release(&text->arena);
   *text = (tp_text){0};
@@ -237,13 +232,14 @@ bool tp_text_is_number_list(const tp_text *text) {
 }
 
 bool tp_is_hdf5(const char *path) {
-  const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  tp_file_facts facts;
+  const int descriptor = tp_file_open(path, &facts);
   if (descriptor < 0) {
     return false;
   }
   char signature[8];
-  const bool found = read(descriptor, signature, sizeof signature) == sizeof signature &&
+  const bool found = tp_file_read(descriptor, 0, signature, sizeof signature) == sizeof signature &&
                      memcmp(signature, "\x89HDF\r\n\x1A\n", sizeof signature) == 0;
-  close(descriptor);
+  tp_file_close(descriptor);
   return found;
 }

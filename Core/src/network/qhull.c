@@ -2,6 +2,7 @@
 #include "network/triangulation.h"
 
 #include "base/context.h"
+#include "base/platform.h"
 #include "base/random.h"
 #include "network/predicates.h"
 #include "network/spacing.h"
@@ -15,14 +16,12 @@ enum { NEIGHBORS = 12 };
 typedef struct {
   qhT qh;
   FILE *log; /* catches what Qhull would print */
-  char text[256];
 } session;
 
 /* Needs `finish` whatever it returns. */
 static tp_status run(tp_context *context, session *s, int dimension, size_t count, double *points,
                      const char *options) {
-  memset(s->text, 0, sizeof s->text);
-  s->log = fmemopen(s->text, sizeof s->text - 1, "w");
+  s->log = tp_discarding_stream();
   qh_zero(&s->qh, s->log);
   if (!s->log) {
     return TP_OUT_OF_MEMORY(context);

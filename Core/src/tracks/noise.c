@@ -1,9 +1,9 @@
-#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): lgamma_r is not in POSIX */
 #include "tracks/noise.h"
 
 #include <lapacke.h>
 #include <string.h>
 
+#include "base/platform.h"
 #include "base/statistics.h"
 #include "base/vector.h"
 
@@ -16,8 +16,7 @@ typedef struct {
 } scatter;
 
 double tp_student_constant(double freedom, double count) {
-  int sign = 0;
-  return lgamma_r((freedom + count) / 2, &sign) - lgamma_r(freedom / 2, &sign) -
+  return tp_log_gamma((freedom + count) / 2) - tp_log_gamma(freedom / 2) -
          count / 2 * log(freedom / 2);
 }
 
