@@ -1,4 +1,12 @@
 cmake_minimum_required(VERSION 3.18)
+
+# ParaView adds the folder of paraview.plugin as a subdirectory, so this file is read a second time.
+if(TRACKPRESSURE_ENTERED)
+  set(CMAKE_BINARY_DIR "${PROJECT_BINARY_DIR}")
+  add_subdirectory(Plugin "${PROJECT_BINARY_DIR}/Plugin")
+  return()
+endif()
+
 if(NOT DEFINED CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type")
 endif()
@@ -15,12 +23,20 @@ option(TRACKPRESSURE_HELP "Build the pages for ParaView's Help window" ON)
 add_subdirectory(Core)
 
 find_package(ParaView 5.11 REQUIRED)
-# ParaView builds the folder that holds the descriptor, so the descriptor lives in Plugin/.
 set(BUILD_SHARED_LIBS ON)
-paraview_plugin_scan(PLUGIN_FILES "${PROJECT_SOURCE_DIR}/Plugin/paraview.plugin"
+paraview_plugin_scan(PLUGIN_FILES "${PROJECT_SOURCE_DIR}/paraview.plugin"
   PROVIDES_PLUGINS plugins ENABLE_BY_DEFAULT ON HIDE_PLUGINS_FROM_CACHE ON)
-paraview_plugin_build(PLUGINS ${plugins} INSTALL_HEADERS OFF
-  LIBRARY_DESTINATION lib RUNTIME_DESTINATION bin)
+function(build_plugin)
+  set(TRACKPRESSURE_ENTERED ON)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+  set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+  # The second reading needs a build folder of its own.
+  set(CMAKE_BINARY_DIR "${PROJECT_BINARY_DIR}/Descriptor")
+  paraview_plugin_build(PLUGINS ${plugins} INSTALL_HEADERS OFF
+    LIBRARY_DESTINATION lib RUNTIME_DESTINATION bin)
+endfunction()
+build_plugin()
 
 # ParaView's rules also install two archives that are already linked into the plugin.
 install(CODE [[file(REMOVE
