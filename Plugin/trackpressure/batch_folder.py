@@ -9,7 +9,7 @@ from typing import Any, Iterator, Optional
 
 from vtkmodules.vtkIOXML import vtkXMLDataObjectWriter, vtkXMLTableReader
 
-from trackpressure.batch_pipeline import Refusal
+from trackpressure.batch_pipeline import Fingerprint, Refusal
 
 FORMAT_VERSION = 1
 FRAME = re.compile(r"pressure_(\d+)\.(vt[a-z]+|failed)")
@@ -66,31 +66,34 @@ class Folder:
         matches = filter(None, map(FRAME.fullmatch, os.listdir(self.path)))
         return {int(match[1]): match[0] for match in matches if (match[2] == "failed") == failed}
 
-    def open(self, settings: dict[str, Any], frames: range) -> None:
+    def open(self, made: Fingerprint, frames: range) -> None:
         """Starts a batch, or checks that this one continues the one that is there."""
         self.path.mkdir(parents=True, exist_ok=True)
         record = self.path / "settings.json"
         if self.frames():
-            if difference := self.difference(record, settings):
+            if difference := self.difference(record, made):
                 raise Refusal(f"{self.path} holds frames made with other settings: {difference}. "
                               "Use the same settings to resume, or another --output folder.")
         else:
-            write_text(record, json.dumps({"format": FORMAT_VERSION, "settings": settings},
+            write_text(record, json.dumps({"format": FORMAT_VERSION, "settings": made.settings},
                                           indent=1) + "\n")
         retried = [self.path / name for frame, name in self.frames(True).items() if frame in frames]
         for path in (*retried, *self.path.glob(".*.partial")):
             path.unlink(missing_ok=True)
 
     @staticmethod
-    def difference(record: Path, settings: dict[str, Any]) -> Optional[str]:
+    def difference(record: Path, made: Fingerprint) -> Optional[str]:
+        settings = made.settings
         try:
             stored = json.loads(record.read_text(encoding="utf-8"))["settings"]
-            # A property that only this release has cannot have been set for the stored frames.
             names = [name for name in stored if stored[name] != settings.get(name)]
         except (OSError, ValueError, KeyError, TypeError):
             return f"{record.name} is missing or damaged"
         if not names:
-            return None
+            # The stored frames stand for the default of a property that came with a later release.
+            added = sorted(made.changed - stored.keys())
+            return f"{added[0].partition(' ')[2]} was not set and is {settings[added[0]]}" \
+                if added else None
         before, now = stored[names[0]], settings.get(names[0], [])
         if max(len(before), len(now)) > 5:
             before, now = ([v for v in a if v not in set(b)][:1] for a, b in

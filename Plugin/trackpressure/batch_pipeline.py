@@ -2,6 +2,7 @@
 import argparse
 import hashlib
 import os
+from dataclasses import dataclass, field
 from typing import Any
 
 from paraview import servermanager, simple
@@ -122,16 +123,34 @@ def file_identity(path: str) -> str:
     return f"{os.path.basename(path)} {size} {digest}"
 
 
-def fingerprint(result: Proxy) -> dict[str, Any]:
+@dataclass
+class Fingerprint:
     """Everything that decides the output, by "<stage number> <filter>.<property>"."""
-    settings = {}
+    settings: dict[str, list[str]] = field(default_factory=dict)
+    changed: set[str] = field(default_factory=set)  # the settings that are not at their default
+
+
+def is_default(proxy: Proxy, name: str, values: list[Any]) -> bool:
+    fresh = servermanager.ProxyManager().GetPrototypeProxy(
+        proxy.GetXMLGroup(), proxy.GetXMLName()).GetProperty(name)
+    usual = [fresh.GetElement(i) for i in range(fresh.GetNumberOfElements())]
+    if fresh.FindDomain("vtkSMArrayListDomain") and values and usual:
+        return values[-1] in (usual[-1], "None")  # as the input has the usual array or not
+    return values == usual
+
+
+def fingerprint(result: Proxy) -> Fingerprint:
+    found = Fingerprint()
     for index, stage in enumerate(upstream(result)):
         parts = [("", stage)] + [
             (f"{item.SMProperty.GetXMLName()}.", item.GetData()) for item in stage
             if item.SMProperty.FindDomain("vtkSMProxyListDomain") and item.GetData()]
         for prefix, part in parts:
             for name, values in settings_of(part).items():
+                key = f"{index} {kind_of(stage)}.{prefix}{name}"
+                if not is_default(part, name, values):
+                    found.changed.add(key)
                 if part.SMProxy.GetProperty(name).FindDomain("vtkSMFileListDomain"):
                     values = sorted(file_identity(path) for path in values if os.path.isfile(path))
-                settings[f"{index} {kind_of(stage)}.{prefix}{name}"] = list(map(str, values))
-    return settings
+                found.settings[key] = list(map(str, values))
+    return found

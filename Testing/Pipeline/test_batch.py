@@ -1,5 +1,6 @@
 """The trackpressure-batch command."""
 import csv
+import json
 import os
 import signal
 import subprocess
@@ -14,6 +15,7 @@ from support import array, output, pv
 
 BATCH = programs.BUILD / "bin/trackpressure-batch"
 FRAMES = 24
+EMPTY_FRAME = '<VTKFile type="PolyData"><PolyData><Piece NumberOfPoints="0"/></PolyData></VTKFile>'
 
 
 def contents(folder):
@@ -59,6 +61,40 @@ class Batch(support.PipelineTest):
                       programs.run(*command, "--set", "Density=3", status=2))
         self.assertIn("Resuming", programs.run(*programs.mpirun(2), *command))
         self.assertTrue(contents(self.folder / "whole") == contents(self.folder / "resumed"))
+
+    def resume_first_release(self, name, *words, without=None, status=0):
+        """Continues a folder with the settings that release 0.1 wrote, and its first frame."""
+        record = json.loads((support.ROOT / f"Testing/Pipeline/batches/{name}.json").read_text())
+        record["settings"].pop(without, None)
+        folder = self.folder / name
+        folder.mkdir(exist_ok=True)
+        (folder / "settings.json").write_text(json.dumps(record))
+        first = folder / "pressure_000000.vtp"
+        first.write_text(EMPTY_FRAME)
+        printed = programs.run(BATCH, *words, "-o", folder, status=status)
+        self.assertEqual(first.read_text(), EMPTY_FRAME)
+        return printed
+
+    def test_folders_of_the_first_release_resume(self):
+        tracks = [catalog.DATA / "sphere-tracks.csv", "--frames", "0:1"]
+        for name, words in {
+                "tracks": [*tracks, "--set", "Density=1.204", "--set",
+                           "KinematicViscosity=1.516e-5"],
+                "meshless": [*tracks, "--filter", "MeshlessPressure"],
+                "surface": [*tracks, "--surface", self.triangle()],
+                "grid": [catalog.DATA / "cells-piv.csv", "--filter", "PressureFromGrid"]}.items():
+            with self.subTest(name):
+                self.assertIn("Resuming: 1 of", self.resume_first_release(name, *words))
+
+    def test_a_property_that_a_folder_predates_must_keep_its_default(self):
+        self.assertIn("Density was not set and is ['3.0']", self.resume_first_release(
+            "grid", catalog.DATA / "cells-piv.csv", "--filter", "PressureFromGrid", "--set",
+            "Density=3", without="1 PressureFromGrid.Density", status=2))
+
+    def triangle(self):
+        path = self.folder / "wall.obj"
+        path.write_text("v 0 0 0\nv 0.01 0 0\nv 0 0.01 0\nf 1 2 3\n")
+        return path
 
     def test_a_failed_frame_is_reported_and_the_others_are_kept(self):
         printed = programs.run(*self.command(self.recording(sparse_frame=5), "out"),
