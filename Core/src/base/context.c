@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/threads.h"
+
 enum { MESSAGE_SIZE = 2048, NAME_SIZE = 64, MOST_WARNINGS = 64, MOST_NOTES = 256 };
 
 typedef struct {
@@ -16,7 +18,7 @@ typedef struct {
 } stored_note;
 
 struct tp_context {
-  int threads;
+  int threads, granted_cores;
   tp_progress_callback callback;
   void *user;
   const char *stage;
@@ -28,7 +30,11 @@ struct tp_context {
 };
 
 tp_context *tp_context_create(void) {
-  return calloc(1, sizeof(tp_context));
+  tp_context *context = calloc(1, sizeof(tp_context));
+  if (context) {
+    context->granted_cores = tp_granted_cores(tp_own_control_groups);
+  }
+  return context;
 }
 
 void tp_context_destroy(tp_context *context) {
@@ -55,7 +61,9 @@ void tp_context_set_threads(tp_context *context, int count) {
 }
 
 int tp_context_threads(const tp_context *context) {
-  return tp_threads(context);
+  const int wanted = tp_openmp_threads();
+  const int automatic = wanted < context->granted_cores ? wanted : context->granted_cores;
+  return context->threads > 0 ? context->threads : automatic;
 }
 
 void tp_context_set_progress(tp_context *context, tp_progress_callback callback, void *user) {
@@ -188,7 +196,11 @@ tp_status tp_progress(tp_context *context, double fraction) {
 }
 
 int tp_threads(const tp_context *context) {
-  return context->threads > 0 ? context->threads : omp_get_max_threads();
+  const int count = tp_context_threads(context);
+  if (count > 1) {
+    tp_stop_spinning();
+  }
+  return count;
 }
 
 double tp_seconds(void) {

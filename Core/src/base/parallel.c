@@ -3,28 +3,14 @@
 #include <omp.h>
 #include <stdatomic.h>
 
-extern void openblas_set_num_threads(int count) __attribute__((weak));
-extern int openblas_get_num_threads(void) __attribute__((weak));
-
-int tp_blas_set_threads(int count) {
-  if (!openblas_set_num_threads || !openblas_get_num_threads) {
-    return count;
-  }
-  const int previous = openblas_get_num_threads();
-  if (previous != count) {
-    openblas_set_num_threads(count);
-  }
-  return previous;
-}
-
 tp_status tp_parallel_for(tp_context *context, size_t count, size_t chunk, tp_range_work work,
                           void *shared) {
   const double report_interval = 0.1;
   atomic_size_t next = 0;
   atomic_int status = TP_OK;
-  const int blas_threads = tp_blas_set_threads(1);
 #pragma omp parallel num_threads(tp_threads(context)) if (count > chunk)
   {
+    const int blas_threads = tp_blas_set_threads(1);
     const int thread = omp_get_thread_num();
     double reported = tp_seconds();
     for (size_t first; status == TP_OK && (first = atomic_fetch_add(&next, chunk)) < count;) {
@@ -38,7 +24,7 @@ tp_status tp_parallel_for(tp_context *context, size_t count, size_t chunk, tp_ra
         }
       }
     }
+    tp_blas_set_threads(blas_threads);
   }
-  tp_blas_set_threads(blas_threads);
   return status == TP_ERROR_MEMORY ? TP_OUT_OF_MEMORY(context) : (tp_status)status;
 }

@@ -3,6 +3,7 @@
 #define TP_BASE_PARALLEL_H
 
 #include "base/context.h"
+#include "base/threads.h"
 
 /* Works on items [first, end). `thread` is below tp_threads() and picks per-thread scratch space.
  * Returns false if memory ran out. */
@@ -12,9 +13,5 @@ typedef bool (*tp_range_work)(void *shared, int thread, size_t first, size_t end
  * run single-threaded meanwhile. */
 tp_status tp_parallel_for(tp_context *context, size_t count, size_t chunk, tp_range_work work,
                           void *shared);
-
-/* Sets OpenBLAS's thread count and returns the previous one, which the caller restores. Other
- * BLAS libraries are left alone. */
-int tp_blas_set_threads(int count);
 
 #endif

@@ -104,6 +104,27 @@ double tp_physical_memory(void) {
   return GlobalMemoryStatusEx(&status) ? (double)status.ullTotalPhys : INFINITY;
 }
 
+int tp_online_cores(void) {
+  return (int)GetActiveProcessorCount(ALL_PROCESSOR_GROUPS);
+}
+
+typedef void (*any_function)(void);
+
+static any_function find_function(const char *name) {
+  static const char *const libraries[] = {"libopenblas.dll", "openblas.dll", "libomp.dll"};
+  FARPROC found = NULL;
+  for (size_t i = 0; !found && i < sizeof libraries / sizeof *libraries; i++) {
+    const HMODULE library = GetModuleHandleA(libraries[i]);
+    found = library ? GetProcAddress(library, name) : NULL;
+  }
+  return (any_function)found;
+}
+
+/* GCC's OpenMP does not spin on Windows. */
+void tp_run_and_sleep(void (*work)(void)) {
+  (void)work;
+}
+
 /* MinGW's lgamma writes signgam. The recurrence, then Stirling's series, is good to 1e-14. */
 double tp_log_gamma(double x) {
   double product = 1;
@@ -116,7 +137,11 @@ double tp_log_gamma(double x) {
 }
 
 #else
+#include <dlfcn.h>
+#include <pthread.h>
+#include <signal.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 static const char separators[] = "/";
@@ -187,9 +212,65 @@ double tp_physical_memory(void) {
   return pages > 0 ? pages * (double)sysconf(_SC_PAGESIZE) : INFINITY;
 }
 
+int tp_online_cores(void) {
+  return (int)sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+#ifndef __ELF__
+typedef void (*any_function)(void);
+
+static any_function find_function(const char *name) {
+  return __extension__(any_function) dlsym(RTLD_DEFAULT, name);
+}
+#endif
+
+static void *work_then_sleep(void *work) {
+  (*(void (**)(void))work)();
+  while (pause() != 0) {
+  }
+  return NULL;
+}
+
+void tp_run_and_sleep(void (*work)(void)) {
+  struct rlimit space;
+  if (getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur != RLIM_INFINITY) {
+    return;
+  }
+  static void (*pending)(void);
+  pending = work;
+  sigset_t all, previous;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &previous);
+  pthread_t thread;
+  if (pthread_create(&thread, NULL, work_then_sleep, (void *)&pending) == 0) {
+    pthread_detach(thread);
+  }
+  pthread_sigmask(SIG_SETMASK, &previous, NULL);
+}
+
 double tp_log_gamma(double x) {
   int sign = 0;
   return lgamma_r(x, &sign);
+}
+#endif
+
+#ifdef __ELF__
+/* Weak symbols also work in a program that is linked statically. */
+extern void openblas_set_num_threads(int count) __attribute__((weak));
+extern int openblas_get_num_threads(void) __attribute__((weak));
+extern int openblas_get_parallel(void) __attribute__((weak));
+extern void kmp_set_blocktime(int milliseconds) __attribute__((weak));
+
+tp_thread_controls tp_find_thread_controls(void) {
+  return (tp_thread_controls){openblas_set_num_threads, openblas_get_num_threads,
+                              openblas_get_parallel, kmp_set_blocktime};
+}
+#else
+tp_thread_controls tp_find_thread_controls(void) {
+  return (tp_thread_controls){(void (*)(int))find_function("openblas_set_num_threads"),
+                              (int (*)(void))find_function("openblas_get_num_threads"),
+                              (int (*)(void))find_function("openblas_get_parallel"),
+                              (void (*)(int))find_function("kmp_set_blocktime")};
 }
 #endif
 

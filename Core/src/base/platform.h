@@ -41,6 +41,23 @@ double tp_physical_memory(void);
 /* A hint for a large array that is not yet touched. */
 void tp_prefer_huge_pages(void *memory, size_t bytes);
 
+/* Of the whole machine, whichever of them this process may use. */
+int tp_online_cores(void);
+
+/* Functions of libraries that the program may have loaded; NULL for those that it has not. */
+typedef struct {
+  void (*openblas_set_num_threads)(int count);
+  int (*openblas_get_num_threads)(void);
+  int (*openblas_get_parallel)(void);
+  void (*kmp_set_blocktime)(int milliseconds); /* LLVM's and Intel's OpenMP */
+} tp_thread_controls;
+
+tp_thread_controls tp_find_thread_controls(void);
+
+/* Calls `work` on a new thread that takes no signal and then sleeps until the process ends. Does
+ * nothing where address space is rationed, since stacks count against it. Call it at most once. */
+void tp_run_and_sleep(void (*work)(void));
+
 /* log Γ(x) for x > 0. Unlike lgamma, it writes no global variable. */
 double tp_log_gamma(double x);
 
