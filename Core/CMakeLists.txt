@@ -22,7 +22,11 @@ endif()
 
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(LAPACK REQUIRED)
-find_library(LAPACKE_LIBRARY lapacke REQUIRED)
+# Some builds of OpenBLAS hold LAPACKE themselves.
+find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
+find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas flexiblas lapacke REQUIRED)
+find_path(CBLAS_INCLUDE_DIR cblas.h PATH_SUFFIXES openblas flexiblas cblas REQUIRED)
+include_directories(SYSTEM ${LAPACKE_INCLUDE_DIR} ${CBLAS_INCLUDE_DIR})
 find_library(QHULL_LIBRARY qhull_r REQUIRED)
 find_path(QHULL_INCLUDE_DIR libqhull_r/libqhull_r.h REQUIRED)
 
@@ -38,15 +42,20 @@ target_link_libraries(trackpressure PRIVATE OpenMP::OpenMP_C
   $<BUILD_INTERFACE:${LAPACKE_LIBRARY}> $<INSTALL_INTERFACE:lapacke> LAPACK::LAPACK
   $<BUILD_INTERFACE:${QHULL_LIBRARY}> $<INSTALL_INTERFACE:qhull_r> m)
 
+include(cmake/SharedLibrary.cmake)
+
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(TrackPressureConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 configure_file(cmake/trackpressure.pc.in trackpressure.pc @ONLY)
-install(TARGETS trackpressure EXPORT TrackPressureTargets ARCHIVE DESTINATION lib)
+configure_file(cmake/trackpressure-shared.pc.in trackpressure-shared.pc @ONLY)
+install(TARGETS trackpressure trackpressure_shared EXPORT TrackPressureTargets
+  ARCHIVE DESTINATION lib LIBRARY DESTINATION lib RUNTIME DESTINATION bin)
 install(DIRECTORY include/trackpressure DESTINATION include)
 install(EXPORT TrackPressureTargets NAMESPACE TrackPressure:: DESTINATION lib/cmake/TrackPressure)
 install(FILES cmake/TrackPressureConfig.cmake "${PROJECT_BINARY_DIR}/TrackPressureConfigVersion.cmake"
   DESTINATION lib/cmake/TrackPressure)
-install(FILES "${PROJECT_BINARY_DIR}/trackpressure.pc" DESTINATION lib/pkgconfig)
+install(FILES "${PROJECT_BINARY_DIR}/trackpressure.pc" "${PROJECT_BINARY_DIR}/trackpressure-shared.pc"
+  DESTINATION lib/pkgconfig)
 
 get_filename_component(repository "${CMAKE_CURRENT_SOURCE_DIR}" DIRECTORY)
 get_filename_component(default_data "${repository}/../shared/data" ABSOLUTE)

@@ -1,4 +1,4 @@
-# Defines TrackPressure::Core.
+# Defines TrackPressure::Core, which is static, and TrackPressure::Shared.
 include(CMakeFindDependencyMacro)
 find_dependency(OpenMP COMPONENTS C)
 find_dependency(LAPACK)

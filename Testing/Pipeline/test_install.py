@@ -9,8 +9,10 @@ import support
 CONSUMER = """cmake_minimum_required(VERSION 3.18)
 project(Consumer C)
 find_package(TrackPressure 0.1 REQUIRED)
-add_executable(pressure "{}")
-target_link_libraries(pressure PRIVATE TrackPressure::Core)
+add_executable(static "{0}")
+target_link_libraries(static PRIVATE TrackPressure::Core)
+add_executable(shared "{0}")
+target_link_libraries(shared PRIVATE TrackPressure::Shared)
 """
 
 
@@ -48,16 +50,29 @@ class Install(support.PipelineTest):
 
     def test_a_c_program_links_without_vtk(self):
         source = self.examples / "pressure.c"
-        flags = programs.run("pkg-config", "--cflags", "--libs", "trackpressure",
-                             env=self.environment).split()
-        programs.run("cc", source, *flags, "-o", self.folder / "by-pkg-config")
+        for package in ("trackpressure", "trackpressure-shared"):
+            flags = programs.run("pkg-config", "--cflags", "--libs", package, env=self.environment)
+            programs.run("cc", source, *flags.split(), "-o", self.folder / package)
         (self.folder / "CMakeLists.txt").write_text(CONSUMER.format(source))
         programs.run("cmake", "-S", self.folder, "-B", self.folder / "build",
                      f"-DCMAKE_PREFIX_PATH={self.prefix}")
         programs.run("cmake", "--build", self.folder / "build")
-        for program in (self.folder / "by-pkg-config", self.folder / "build/pressure"):
-            self.assertIn(f"{998.2 * 2**2 * 0.5**2 / 2:.1f} Pa", programs.run(program))
-            self.assertNotIn("vtk", programs.run("ldd", program))
+        for name in ("trackpressure", "trackpressure-shared", "build/static", "build/shared"):
+            self.assertIn(f"{998.2 * 2**2 * 0.5**2 / 2:.1f} Pa", programs.run(self.folder / name))
+            libraries = programs.run("ldd", self.folder / name)
+            self.assertNotIn("vtk", libraries)
+            self.assertEqual(bool(re.search(r"libtrackpressure\.so\.\d+\.\d+ ", libraries)),
+                             "shared" in name)
+
+    def test_the_shared_library_exports_the_public_functions_only(self):
+        headers = "".join(path.read_text("utf-8") for path in self.prefix.glob("include/*/*.h"))
+        code = re.sub(r"/\*.*?\*/", "", headers, flags=re.DOTALL)
+        defined = programs.run("nm", "--defined-only", self.prefix / "lib/libtrackpressure.a")
+        public = set(re.findall(r"\b(tp_\w+)\(", code)) & set(defined.split())
+        exported = programs.run("nm", "-D", "--defined-only", "--format=just-symbols",
+                                self.prefix / "lib/libtrackpressure.so")
+        self.assertIn("tp_context_create", public)
+        self.assertEqual(set(exported.split()), public)
 
 
 if __name__ == "__main__":
