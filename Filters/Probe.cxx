@@ -1,68 +1,42 @@
 #include "Probe.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
+#include <vtkAlgorithm.h>
 #include <vtkCellArray.h>
 #include <vtkCellData.h>
 #include <vtkIdList.h>
+#include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkIntArray.h>
+#include <vtkMultiProcessController.h>
 #include <vtkPointData.h>
+#include <vtkStreamingDemandDrivenPipeline.h>
 #include <vtkUnstructuredGrid.h>
 
 #include "Arrays.h"
-#include "Call.h"
 #include "Merge.h"
+#include "Update.h"
 
 namespace tp {
 namespace {
 
-// About 5 GB of points, cells and results.
-constexpr double MostGridPoints = 3e7;
+using Pipeline = vtkStreamingDemandDrivenPipeline;
 
-struct Lattice {
-  std::array<double, 3> Origin, Step;
-  std::array<vtkIdType, 3> Size;
-};
-
-Lattice LatticeOver(const tp_cloud &cloud, int resolution) {
-  Lattice lattice = {{INFINITY, INFINITY, INFINITY}, {}, {1, 1, 1}};
-  std::array<double, 3> extent = {};
-  for (size_t i = 0; i < 3 * cloud.node_count; i++) {
-    lattice.Origin[i % 3] = std::min(lattice.Origin[i % 3], cloud.points[i]);
-  }
-  for (size_t i = 0; i < 3 * cloud.node_count; i++) {
-    extent[i % 3] = std::max(extent[i % 3], cloud.points[i] - lattice.Origin[i % 3]);
-  }
-  const double step = *std::max_element(extent.begin(), extent.end()) / (resolution - 1);
-  double total = 1;
-  for (int k = 0; k < cloud.frame.dimension; k++) {
-    const double cells = std::max(1.0, std::round(extent[k] / step));
-    lattice.Size[k] = static_cast<vtkIdType>(cells) + 1;
-    lattice.Step[k] = extent[k] / cells;
-    total *= cells + 1;
-  }
-  if (total > MostGridPoints) {
-    Fail("A Grid Resolution of ", resolution, " gives ", total, " points, and the limit is ",
-         MostGridPoints, ". Lower it.");
-  }
-  return lattice;
-}
-
-void LayOutGrid(const tp_cloud &cloud, int resolution, vtkUnstructuredGrid *output) {
-  const Lattice lattice = LatticeOver(cloud, resolution);
-  const auto [nx, ny, nz] = lattice.Size;
-  const bool planar = cloud.frame.dimension == 2;
-  double *point = nullptr;
-  output->SetPoints(NewPoints(nx * ny * nz, &point));
+void WriteGrid(const tp_probe_grid &grid, vtkUnstructuredGrid *output) {
+  double *points = nullptr;
+  output->SetPoints(NewPoints(grid.count, &points));
+  tp_probe_grid_points(&grid, points);
+  // A flat axis has no part in the numbering, wherever it is.
+  std::vector<vtkIdType> sizes;
+  std::copy_if(grid.size, grid.size + 3, std::back_inserter(sizes), [](size_t n) { return n > 1; });
+  const bool planar = sizes.size() < 3;
+  sizes.resize(3, 1);
+  const vtkIdType nx = sizes[0], ny = sizes[1], layers = planar ? 1 : sizes[2] - 1;
   vtkNew<vtkCellArray> cells;
-  for (vtkIdType id = 0; id < nx * ny * nz; id++, point += 3) {
-    const vtkIdType at[3] = {id % nx, id / nx % ny, id / (nx * ny)};
-    for (int k = 0; k < 3; k++) {
-      point[k] = lattice.Origin[k] + lattice.Step[k] * static_cast<double>(at[k]);
-    }
-    tp_frame_point_to_world(&cloud.frame, point, point);
-    if (at[0] + 1 < nx && at[1] + 1 < ny && (planar || at[2] + 1 < nz)) {
+  for (vtkIdType id = 0; id < nx * ny * layers; id++) {
+    if (id % nx + 1 < nx && id / nx % ny + 1 < ny) {
       const vtkIdType up = id + nx * ny;
       const vtkIdType corners[] = {id, id + 1, id + 1 + nx, id + nx,
                                    up, up + 1, up + 1 + nx, up + nx};
@@ -72,20 +46,119 @@ void LayOutGrid(const tp_cloud &cloud, int resolution, vtkUnstructuredGrid *outp
   output->SetCells(planar ? VTK_QUAD : VTK_HEXAHEDRON, cells);
 }
 
+// Fitting moves no particle far, and costs much more than reading.
+vtkAlgorithm *RecordingBehind(vtkAlgorithm *filter, int &port) {
+  vtkAlgorithm *producer = filter->GetInputAlgorithm(0, 0, port);
+  // ParaView puts a filter of its own behind every output.
+  while (producer->IsA("vtkPVPostFilter") || producer->IsA("vtkTrackPressureFitTracks")) {
+    producer = producer->GetInputAlgorithm(0, 0, port);
+  }
+  return producer;
+}
+
+tp_probe_box SurveyRecording(vtkAlgorithm *filter, vtkAlgorithm *source, int port) {
+  vtkMultiProcessController *world = vtkMultiProcessController::GetGlobalController();
+  world = world && world->GetNumberOfProcesses() > 1 ? world : nullptr;
+  vtkInformation *offered = source->GetOutputInformation(port);
+  const double *first = offered->Get(Pipeline::TIME_STEPS());
+  std::vector<double> steps(first, first + offered->Length(Pipeline::TIME_STEPS()));
+  steps.resize(std::max<size_t>(steps.size(), 1));
+  const Call call(filter);
+  Owned<tp_survey, tp_survey_destroy> survey;
+  call.Check(tp_survey_create(call, survey.Out()));
+  Outcome outcome; // no rank may leave early, since all gather each step together
+  for (const double time : steps) {
+    vtkNew<vtkInformation> request;
+    request->Set(Pipeline::UPDATE_TIME_STEP(), time);
+    request->Set(Pipeline::UPDATE_PIECE_NUMBER(), world ? world->GetLocalProcessId() : 0);
+    request->Set(Pipeline::UPDATE_NUMBER_OF_PIECES(), world ? world->GetNumberOfProcesses() : 1);
+    request->Set(Pipeline::UPDATE_NUMBER_OF_GHOST_LEVELS(), 0);
+    vtkNew<vtkInformationVector> requests;
+    requests->SetInformationObject(port, request);
+    source->Update(port, requests);
+    Outcome step;
+    step.Attempt([&] {
+      const Values points = Positions(Merge(source->GetOutputDataObject(port), false, world));
+      call.Check(tp_survey_add(call, survey, points.Count(), points));
+    });
+    outcome = outcome.Failed ? outcome : step;
+  }
+  if (outcome.Failed) {
+    throw Failure{outcome.Message};
+  }
+  tp_probe_box box;
+  call.Check(tp_survey_box(call, survey, &box));
+  return box;
+}
+
+tp_regional_pressure PressureOf(vtkDataSet *data) {
+  vtkPointData *arrays = data->GetPointData();
+  return {static_cast<size_t>(data->GetNumberOfPoints()),
+          vtkDoubleArray::SafeDownCast(arrays->GetArray("Pressure"))->GetPointer(0),
+          vtkIntArray::SafeDownCast(arrays->GetArray("Region"))->GetPointer(0)};
+}
+
 } // namespace
 
-bool LayOutProbe(vtkDataSet *probe, const tp_cloud &cloud, int resolution,
-                 vtkUnstructuredGrid *output) {
-  if (resolution < 0 || resolution == 1) {
-    Fail("Grid Resolution is ", resolution, ". Set it to 0 for no grid, or to at least 2.");
+void ProbeGrid::Survey(vtkAlgorithm *filter, int probePort) {
+  if (this->Extent != WholeRecording || this->Resolution == 0 ||
+      filter->GetNumberOfInputConnections(probePort) > 0) {
+    return;
+  }
+  int port = 0;
+  vtkAlgorithm *source = RecordingBehind(filter, port);
+  const vtkMTimeType version =
+      Pipeline::SafeDownCast(source->GetExecutive())->GetPipelineMTime() + port;
+  if (version != this->SurveyedVersion) {
+    Outcome outcome;
+    outcome.Attempt([&] { this->Surveyed = SurveyRecording(filter, source, port); });
+    this->SurveyFailure = outcome.Failed ? std::optional(Failure{outcome.Message}) : std::nullopt;
+    this->SurveyedVersion = version;
+  }
+}
+
+bool ProbeGrid::LayOut(const Call &call, vtkDataSet *probe, const tp_cloud &cloud,
+                       vtkUnstructuredGrid *output) {
+  this->Fixed.reset();
+  if (this->Extent < ThisFrame || this->Extent > Custom) {
+    Fail("Grid Extent is ", this->Extent, ". Choose one from the list.");
+  }
+  tp_probe_box box = tp_probe_box_of_cloud(&cloud);
+  if (this->Extent == Custom && !probe) {
+    call.Check(tp_probe_box_of_bounds(call, this->Bounds, &cloud, &box));
+  } else if (this->Extent == WholeRecording && !probe && this->Resolution != 0) {
+    if (this->SurveyFailure) {
+      throw Failure{this->SurveyFailure->Message};
+    }
+    box = this->Surveyed;
+  }
+  tp_probe_grid grid;
+  if (this->Resolution != 0) {
+    call.Check(tp_probe_grid_over(call, &box,
+                                  probe ? std::min(this->Resolution, 2) : this->Resolution, &grid));
   }
   if (probe) {
     output->ShallowCopy(Unstructured(probe));
     output->GetFieldData()->Initialize();
-  } else if (resolution > 0) {
-    LayOutGrid(cloud, resolution, output);
+  } else if (this->Resolution != 0) {
+    WriteGrid(grid, output);
+    this->Fixed = this->Extent == ThisFrame ? std::nullopt : std::optional(grid);
   }
   return output->GetNumberOfPoints() > 0;
+}
+
+void ProbeGrid::ZeroMean(const Call &call, vtkDataSet *grid, vtkDataSet *particles) const {
+  if (this->Fixed) {
+    const tp_regional_pressure nodes = PressureOf(grid), samples = PressureOf(particles);
+    call.Check(tp_probe_grid_zero_mean(call, &*this->Fixed, &nodes, &samples));
+  }
+}
+
+bool LayOutProbe(vtkDataSet *probe, const tp_cloud &cloud, int resolution,
+                 vtkUnstructuredGrid *output) {
+  ProbeGrid grid;
+  grid.Resolution = resolution;
+  return grid.LayOut(Call(vtkNew<vtkAlgorithm>()), probe, cloud, output);
 }
 
 void DropCellsWithout(const double *values, vtkUnstructuredGrid *output) {

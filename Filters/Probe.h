@@ -2,7 +2,12 @@
 #ifndef TrackPressure_Probe_h
 #define TrackPressure_Probe_h
 
-#include "trackpressure/network.h"
+#include <optional>
+
+#include <vtkType.h>
+
+#include "Call.h"
+#include "trackpressure/probe.h"
 
 class vtkDataSet;
 class vtkUnstructuredGrid;
@@ -16,6 +21,31 @@ bool LayOutProbe(vtkDataSet *probe, const tp_cloud &cloud, int resolution,
 
 // Removes the cells that touch a point where `values` is NaN, so that contours stay clean.
 void DropCellsWithout(const double *values, vtkUnstructuredGrid *output);
+
+// The properties of Plugin/Shared/Probe.xml, and the grid that they ask for.
+class ProbeGrid {
+public:
+  enum { ThisFrame, WholeRecording, Custom };
+  int Resolution = 0;
+  int Extent = ThisFrame;
+  double Bounds[6] = {0, 0, 0, 0, 0, 0};
+
+  // For Describe, on every rank: reads the recording behind the filter's first input, if the
+  // extent needs it and has not seen it. A connected `probePort` makes that needless.
+  void Survey(vtkAlgorithm *filter, int probePort);
+  // As LayOutProbe, with the extent that was chosen.
+  bool LayOut(const Call &call, vtkDataSet *probe, const tp_cloud &cloud,
+              vtkUnstructuredGrid *output);
+  // For the reference Zero Mean: takes the mean over the grid, if that is the same at all steps,
+  // and shifts the Pressure of both datasets by their Region.
+  void ZeroMean(const Call &call, vtkDataSet *grid, vtkDataSet *particles) const;
+
+private:
+  vtkMTimeType SurveyedVersion = 0;
+  tp_probe_box Surveyed = {};
+  std::optional<Failure> SurveyFailure;
+  std::optional<tp_probe_grid> Fixed;
+};
 
 } // namespace tp
 
