@@ -107,11 +107,13 @@
       <DoubleVectorProperty name="StartTime" label="Start Time" command="SetStartTime"
           number_of_elements="1" default_values="0" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0"/>
+        <Hints>@Seconds@</Hints>
         <Documentation>The time of the first frame in s. Default 0.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="FrameInterval" label="Frame Interval" command="SetFrameInterval"
           number_of_elements="1" default_values="0" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0"/>
+        <Hints>@Seconds@</Hints>
         <Documentation>The time between frames in s. Default 0: one that resolves the flow.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="NumberOfFrames" label="Number Of Frames" command="SetNumberOfFrames"

@@ -7,6 +7,7 @@
       @ReaderFiles@
       <DoubleVectorProperty name="PulseSeparation" label="Pulse Separation" command="SetPulseSeparation" number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>
+        <Hints>@Seconds@</Hints>
         <Documentation>The time in s between the two images of a pair, which turns displacements into velocities. When it is set, vectors without a unit count as displacements. Default 0: from the file, or else the Frame Interval with a warning.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="ImageAxes" label="Image Axes" command="SetImageAxes" number_of_elements="1" default_values="0" panel_visibility="default">

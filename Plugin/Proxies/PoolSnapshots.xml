@@ -28,6 +28,7 @@
       <DoubleVectorProperty name="TimeRange" label="Time Range" command="SetTimeRange"
           number_of_elements="2" default_values="0 1">
         <Hints>
+          @TimeSpan@
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" values="1"/>
         </Hints>
         <Documentation>The first and last time in s, both included. Default 0 to 1.</Documentation>
@@ -36,6 +37,7 @@
           number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>
         <Hints>
+          @Seconds@
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" values="2"/>
         </Hints>
         <Documentation>
@@ -46,6 +48,7 @@
           number_of_elements="1" default_values="1">
         <DoubleRangeDomain name="range" min="0"/>
         <Hints>
+          @Seconds@
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Mode" values="3"/>
         </Hints>
         <Documentation>The length of the cycle in s. Phase 0 is at time 0. Default 1.</Documentation>

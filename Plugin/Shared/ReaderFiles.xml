@@ -26,5 +26,6 @@
 </DoubleVectorProperty>
 <DoubleVectorProperty name="FrameInterval" label="Frame Interval" command="SetFrameInterval" number_of_elements="1" default_values="0">
   <DoubleRangeDomain name="range" min="0"/>
+  <Hints><ShowComponentLabels><ComponentLabel component="0" label="s"/></ShowComponentLabels></Hints>
   <Documentation>The time in s from one frame number to the next. It replaces any times in the files. Default 0: from the files, or 1 s with a warning if they give none.</Documentation>
 </DoubleVectorProperty>

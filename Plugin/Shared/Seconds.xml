@@ -1,0 +1,1 @@
+<ShowComponentLabels><ComponentLabel component="0" label="s"/></ShowComponentLabels>
