@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <vtkDataSetAttributes.h>
 #include <vtkInformation.h>
@@ -81,12 +82,12 @@ void WriteTable(const tp::Update &update, const std::vector<tp_error_norms> &nor
       {"Coverage", &tp_error_norms::coverage}};
   const int count = update.Connections();
   std::vector<std::string> methods(count);
-  tp_index *inputs = tp::AddIndices(columns, "Input", count);
   for (int i = 0; i < count; i++) {
-    inputs[i] = i;
     methods[i] = MethodOf(update.Input(0, i));
   }
   tp::SetText(columns, "Method", methods);
+  tp_index *inputs = tp::AddIndices(columns, "Input", count);
+  std::iota(inputs, inputs + count, 0);
   for (const auto &[name, measure] : measures) {
     double *column = tp::AddDoubles(columns, name, 1, count);
     for (int i = 0; i < count; i++) {
@@ -99,10 +100,28 @@ void WriteTable(const tp::Update &update, const std::vector<tp_error_norms> &nor
   }
 }
 
+// The spreadsheet sorts its columns by name, so every heading here comes after Method.
+void WriteReport(vtkFieldData *norms, vtkFieldData *report) {
+  const std::tuple<const char *, const char *, double> columns[] = {
+      {"Peak difference (Pa)", "Maximum", 1},
+      {"RMS difference (%)", "RelativeRMS", 100},
+      {"RMS difference (Pa)", "RMS", 1},
+      {"Share compared (%)", "Coverage", 100},
+      {"Time taken (s)", "ComputeTime", 1}};
+  report->AddArray(norms->GetAbstractArray("Method"));
+  for (const auto &[heading, name, factor] : columns) {
+    const tp::Values values(norms->GetArray(name));
+    double *column = tp::AddDoubles(report, heading, 1, values.Count());
+    for (size_t row = 0; row < values.Count(); row++) {
+      column[row] = factor * values[row];
+    }
+  }
+}
+
 } // namespace
 
 vtkTrackPressureCompare::vtkTrackPressureCompare() {
-  this->DeclarePorts({Repeatable, Optional}, {"vtkUnstructuredGrid", "vtkTable"});
+  this->DeclarePorts({Repeatable, Optional}, {"vtkUnstructuredGrid", "vtkTable", "vtkTable"});
   this->vtkTrackPressureAlgorithm::SetInputArrayToProcess(0, 0, 0, vtkDataObject::POINT,
                                                           UsualReference);
 }
@@ -154,5 +173,7 @@ void vtkTrackPressureCompare::Compute(tp::Update &update) {
     norms.push_back(row.Norms);
   }
   update.Note("ComparedWith", tp::Text(name, separate ? " of the Reference Input" : " of Input 0"));
-  WriteTable(update, norms, update.Output<vtkTable>(1)->GetRowData());
+  vtkFieldData *table = update.Output<vtkTable>(1)->GetRowData();
+  WriteTable(update, norms, table);
+  WriteReport(table, update.Output<vtkTable>(2)->GetRowData());
 }

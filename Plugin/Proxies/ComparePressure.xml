@@ -10,6 +10,7 @@
         reference. The second is a table with one row per input: RMS, MeanAbsolute and Maximum in
         Pa, RelativeRMS (over the reference's RMS about its mean), Correlation, Coverage (the share
         of the reference's points compared) and ComputeTime (the seconds of that input's last update).
+        The third has the main figures for reading, under headings with units.
       </Documentation>
       <InputProperty name="Input" label="Input" command="AddInputConnection" clean_command="RemoveAllResults" multiple_input="1" port_index="0">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
@@ -36,10 +37,12 @@
       </IntVectorProperty>
       <OutputPort name="Differences" index="0"/>
       <OutputPort name="Norms" index="1"/>
+      <OutputPort name="Report" index="2"/>
       <Hints>
         @Menu@
         <RepresentationType view="RenderView" type="Point Gaussian" port="0"/>
         <View type="SpreadSheetView" port="1"/>
+        <View type="None" port="2"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -30,6 +30,11 @@ class Compare(support.PipelineTest):
         for norm in ("RMS", "MeanAbsolute", "Maximum"):
             np.testing.assert_allclose(array(table, norm), [0.25, 0.5])
         np.testing.assert_array_equal(array(table, "Coverage"), [1, 1])
+        report = output(compare, 2)
+        headings = [report.GetColumnName(i) for i in range(report.GetNumberOfColumns())]
+        self.assertEqual((table.GetColumnName(0), min(headings)), ("Method", "Method"))
+        np.testing.assert_allclose(array(report, "RMS difference (Pa)"), [0.25, 0.5])
+        np.testing.assert_allclose(array(report, "Share compared (%)"), [100, 100])
         compare.AlignOffsets = 0
         self.assertAlmostEqual(array(output(compare, 1), "Maximum")[0], 7.25)
 
