@@ -8,7 +8,7 @@ from typing import Optional
 ROOT = Path(__file__).resolve().parents[1]
 ORDER = ("ParticleTrackReader", "PIVFieldReader", "BenchmarkFlow", "FitTracks", "PoolSnapshots",
          "ParticleNetwork", "PressureFromTracks", "PressureFromGrid", "SurfacePressure",
-         "MeshlessPressure", "ComparePressure", "PressureSensitivity")
+         "MeshlessPressure", "ComparePressure", "PressureSensitivity", "PressureStatistics")
 COMMON = ("Fluid", "Arrays", "Reference", "Uncertainty", "Convergence")
 INTRODUCTION = """# Filter reference
 

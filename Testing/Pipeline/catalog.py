@@ -39,6 +39,8 @@ FILTERS = {
     "MeshlessPressure": lambda: pv.MeshlessPressure(Input=particles(Flow="Taylor-Green")),
     "ComparePressure": lambda: pv.ComparePressure(
         Input=[pv.PressureFromTracks(Input=particles(Flow="Taylor-Green"))]),
+    "PressureStatistics": lambda: pv.PressureStatistics(Input=pv.PressureFromGrid(
+        Input=particles(Flow="Ethier-Steinman", Sampling="Grid", NumberOfFrames=4)), Period=1),
     "PressureSensitivity": lambda: pv.PressureSensitivity(
         Input=particles(Flow="Taylor-Green"), Steps=4),
 }
