@@ -7,17 +7,29 @@ from typing import Any
 
 from paraview import servermanager, simple
 
-from trackpressure.proxies import PRESSURE_FILTERS, Proxy, create, kind_of, settings_of
+from trackpressure.proxies import (
+    PRESSURE_FILTERS, Proxy, create, grid_port, kind_of, settings_of, upstream)
+
+PRESET = "Fluid"  # it only fills in other properties
 
 
 class Refusal(Exception):
     """The batch cannot start; the message names the cause and the remedy."""
 
 
+@dataclass
+class Pipeline:
+    result: Proxy  # the filter whose frames are written
+    statistics: Proxy = None
+    statistics_port: int = 0  # the output of `result` that they are of
+
+
 def set_property(proxy: Proxy, name: str, text: str) -> None:
     item = proxy.GetProperty(name)
-    choices = list(getattr(item, "Available", [])) if item.SMProperty.IsA(
-        "vtkSMIntVectorProperty") else []
+    listed = item.SMProperty.IsA("vtkSMIntVectorProperty") or name == PRESET
+    choices = list(getattr(item, "Available", [])) if listed else []
+    count = item.SMProperty.GetNumberOfElementsPerCommand() if item.SMProperty.GetRepeatable() \
+        else len(item)
     try:
         if choices:
             item.SetData(choices[[choice.lower() for choice in choices].index(text.lower())])
@@ -27,12 +39,12 @@ def set_property(proxy: Proxy, name: str, text: str) -> None:
             number = int if item.SMProperty.IsA("vtkSMIntVectorProperty") else float
             words = {"true": "1", "on": "1", "false": "0", "off": "0"}.get(text.lower(), text)
             values = [number(word) for word in words.split(",")]
-            if len(values) != len(item) and not item.SMProperty.GetRepeatable():
+            if len(values) % count or len(values) != count and not item.SMProperty.GetRepeatable():
                 raise ValueError(text)
             item.SetData(values)
     except ValueError:
         wanted = "one of: " + ", ".join(choices) if choices else \
-            f"{len(item)} number(s), with decimal points and separated by commas"
+            f"{count} number(s), with decimal points and separated by commas"
         raise Refusal(f'{name} cannot be "{text}". Give {wanted}.') from None
 
 
@@ -53,17 +65,6 @@ def apply_settings(stages: list[Proxy], assignments: list[str]) -> list[str]:
     return left
 
 
-def upstream(proxy: Proxy) -> list[Proxy]:
-    """The proxy and all that feeds it, sources first."""
-    found = []
-    for item in proxy:
-        if item.SMProperty.IsA("vtkSMInputProperty"):
-            for index in range(item.SMProperty.GetNumberOfProxies()):
-                if source := item.SMProperty.GetProxy(index):
-                    found += upstream(servermanager._getPyProxy(source))
-    return [*found, proxy]
-
-
 def open_geometry(paths: list[str]) -> Proxy:
     try:
         return simple.OpenDataFile(paths)
@@ -71,21 +72,24 @@ def open_geometry(paths: list[str]) -> Proxy:
         raise Refusal(f"ParaView cannot read {paths[0]}. Save it as STL, PLY or VTP.") from None
 
 
-def from_files(arguments: argparse.Namespace) -> Proxy:
+def from_files(arguments: argparse.Namespace) -> Pipeline:
     kind = arguments.filter or ("SurfacePressure" if arguments.surface else "PressureFromTracks")
     if (kind == "SurfacePressure") != bool(arguments.surface) or (arguments.walls and
                                                                   arguments.surface):
         raise Refusal("SurfacePressure takes --surface, and the other filters take --walls.")
     piv = kind == "PressureFromGrid"
+    if arguments.probe and kind in ("PressureFromGrid", "SurfacePressure"):
+        raise Refusal(f"{kind} takes no --probe. Leave it out.")
     data = create("PIVFieldReader" if piv else "ParticleTrackReader", FileName=arguments.files)
     if not piv and not arguments.no_fit:
         data = create("FitTracks", Input=data)
-    geometry = {name: open_geometry(paths) for name, paths in
-                (("Surface", arguments.surface), ("Walls", arguments.walls)) if paths}
-    return create(kind, Input=data, **geometry)
+    shapes = {"Surface": arguments.surface, "Walls": arguments.walls, "Probe": arguments.probe}
+    result = create(kind, Input=data,
+                    **{name: open_geometry(paths) for name, paths in shapes.items() if paths})
+    return Pipeline(result)
 
 
-def from_state(arguments: argparse.Namespace) -> Proxy:
+def from_state(arguments: argparse.Namespace) -> Pipeline:
     try:
         simple.LoadState(arguments.state)
     except RuntimeError:
@@ -95,22 +99,38 @@ def from_state(arguments: argparse.Namespace) -> Proxy:
              (name == arguments.source if arguments.source else kind_of(proxy) in PRESSURE_FILTERS)]
     if len(names) != 1:
         raise Refusal(f"Name the result to write with --source, one of: {', '.join(sources)}.")
-    return sources[names[0]]
+    chosen = sources[names[0]]
+    for proxy in sources.values():
+        if kind_of(proxy) == "PressureStatistics":
+            feed = proxy.SMProxy.GetProperty("Input")
+            if chosen.SMProxy in (proxy.SMProxy, feed.GetProxy(0)):
+                return Pipeline(servermanager._getPyProxy(feed.GetProxy(0)), proxy,
+                                feed.GetOutputPortForConnection(0))
+    return Pipeline(chosen)
 
 
-def build(arguments: argparse.Namespace) -> Proxy:
-    """The last filter of the pipeline, with its settings applied."""
+def build(arguments: argparse.Namespace) -> Pipeline:
+    """The pipeline, with its settings applied."""
     for path in (*arguments.files, *(arguments.surface or []), *(arguments.walls or []),
-                 *filter(None, [arguments.state])):
+                 *(arguments.probe or []), *filter(None, [arguments.state])):
         if not os.path.isfile(path):
             raise Refusal(f"{path} is not a file. Check the path.")
-    result = from_state(arguments) if arguments.state else from_files(arguments)
-    stages = upstream(result)
+    pipeline = from_state(arguments) if arguments.state else from_files(arguments)
+    result = pipeline.result
+    added = arguments.statistics and not pipeline.statistics
+    if added:
+        pipeline.statistics = create("PressureStatistics", Input=result)
+        if "GridExtent" in result.ListProperties() and not result.Probe and \
+                result.GridExtent == "This Frame":
+            result.GridExtent = "Whole Recording"
+    stages = upstream(result) + [pipeline.statistics] * bool(pipeline.statistics)
     if unknown := apply_settings(stages, arguments.set):
         raise Refusal(f"No stage has the property in --set {unknown[0]}. The stages are "
                       f"{', '.join(map(kind_of, stages))}; the filter reference lists their "
                       "properties.")
-    return result
+    if added:
+        pipeline.statistics_port = grid_port(result) or 0
+    return pipeline
 
 
 def file_identity(path: str) -> str:
@@ -148,6 +168,8 @@ def fingerprint(result: Proxy) -> Fingerprint:
         for prefix, part in parts:
             for name, values in settings_of(part).items():
                 key = f"{index} {kind_of(stage)}.{prefix}{name}"
+                if name == PRESET:
+                    continue
                 if not is_default(part, name, values):
                     found.changed.add(key)
                 if part.SMProxy.GetProperty(name).FindDomain("vtkSMFileListDomain"):

@@ -24,6 +24,28 @@ def has_array(proxy: Proxy, name: str) -> bool:
     return name in proxy.PointData.keys() or name in proxy.CellData.keys()
 
 
+def port_names(proxy: Proxy) -> list[str]:
+    return [proxy.SMProxy.GetOutputPortName(port)
+            for port in range(proxy.SMProxy.GetNumberOfOutputPorts())]
+
+
+def grid_port(proxy: Proxy) -> Optional[int]:
+    """The output of a particle method that holds its grid or its Probe, if it was given one."""
+    has_grid = proxy.SMProxy.GetProperty("GridResolution") and (proxy.GridResolution or proxy.Probe)
+    return 1 if has_grid else None
+
+
+def upstream(proxy: Proxy) -> list[Proxy]:
+    """The proxy and all that feeds it, sources first."""
+    found = []
+    for item in proxy:
+        if item.SMProperty.IsA("vtkSMInputProperty"):
+            for index in range(item.SMProperty.GetNumberOfProxies()):
+                if source := item.SMProperty.GetProxy(index):
+                    found += upstream(servermanager._getPyProxy(source))
+    return [*found, proxy]
+
+
 def error_of(proxy: Proxy) -> Optional[str]:
     """Why the last update of a Track Pressure filter failed, if it did."""
     if "Error" not in proxy.FieldData.keys():

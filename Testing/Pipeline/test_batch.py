@@ -7,19 +7,28 @@ import subprocess
 import time
 
 import numpy as np
+from vtkmodules.vtkCommonCore import vtkStringArray
 
 import catalog
 import programs
 import support
 from support import array, output, pv
+from trackpressure import batch, batch_pipeline
+from trackpressure.batch_folder import Folder
+from trackpressure.batch_outputs import Outputs, summary_of
 
 BATCH = programs.BUILD / "bin/trackpressure-batch"
 FRAMES = 24
-EMPTY_FRAME = '<VTKFile type="PolyData"><PolyData><Piece NumberOfPoints="0"/></PolyData></VTKFile>'
+PIV = [catalog.DATA / "cells-piv.csv", "--filter", "PressureFromGrid"]
 
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def table(path):
+    with open(path) as file:
+        return list(csv.DictReader(file))
 
 
 class Batch(support.PipelineTest):
@@ -62,34 +71,61 @@ class Batch(support.PipelineTest):
         self.assertIn("Resuming", programs.run(*programs.mpirun(2), *command))
         self.assertTrue(contents(self.folder / "whole") == contents(self.folder / "resumed"))
 
-    def resume_first_release(self, name, *words, without=None, status=0):
-        """Continues a folder with the settings that release 0.1 wrote, and its first frame."""
+    def resume_first_release(self, name, *words, without=None):
+        """Opens a folder that has a frame, and the settings that release 0.1 wrote."""
         record = json.loads((support.ROOT / f"Testing/Pipeline/batches/{name}.json").read_text())
         record["settings"].pop(without, None)
-        folder = self.folder / name
-        folder.mkdir(exist_ok=True)
-        (folder / "settings.json").write_text(json.dumps(record))
-        first = folder / "pressure_000000.vtp"
-        first.write_text(EMPTY_FRAME)
-        printed = programs.run(BATCH, *words, "-o", folder, status=status)
-        self.assertEqual(first.read_text(), EMPTY_FRAME)
-        return printed
+        (self.folder / "settings.json").write_text(json.dumps(record))
+        (self.folder / "pressure_000000.vtp").touch()
+        arguments = batch.parse([*map(str, words), "-o", str(self.folder)])
+        result = batch_pipeline.build(arguments).result
+        made = batch_pipeline.fingerprint(result)
+        Outputs(result, arguments).add_to(made)
+        Folder(self.folder).open(made, range(2))
 
     def test_folders_of_the_first_release_resume(self):
-        tracks = [catalog.DATA / "sphere-tracks.csv", "--frames", "0:1"]
-        for name, words in {
-                "tracks": [*tracks, "--set", "Density=1.204", "--set",
-                           "KinematicViscosity=1.516e-5"],
-                "meshless": [*tracks, "--filter", "MeshlessPressure"],
-                "surface": [*tracks, "--surface", self.triangle()],
-                "grid": [catalog.DATA / "cells-piv.csv", "--filter", "PressureFromGrid"]}.items():
-            with self.subTest(name):
-                self.assertIn("Resuming: 1 of", self.resume_first_release(name, *words))
+        tracks = catalog.DATA / "sphere-tracks.csv"
+        self.resume_first_release("tracks", tracks, "--set", "Density=1.204", "--set",
+                                  "KinematicViscosity=1.516e-5")
+        self.resume_first_release("tracks", tracks, "--set", "Fluid=air")
+        self.resume_first_release("meshless", tracks, "--filter", "MeshlessPressure")
+        self.resume_first_release("surface", tracks, "--surface", self.triangle())
+        self.resume_first_release("grid", *PIV)
 
-    def test_a_property_that_a_folder_predates_must_keep_its_default(self):
-        self.assertIn("Density was not set and is ['3.0']", self.resume_first_release(
-            "grid", catalog.DATA / "cells-piv.csv", "--filter", "PressureFromGrid", "--set",
-            "Density=3", without="1 PressureFromGrid.Density", status=2))
+    def test_a_setting_that_a_folder_predates_must_keep_its_default(self):
+        with self.assertRaisesRegex(batch_pipeline.Refusal, "Density was not set"):
+            self.resume_first_release("grid", *PIV, "--set", "Density=3",
+                                      without="1 PressureFromGrid.Density")
+        with self.assertRaisesRegex(batch_pipeline.Refusal, "--precision was not set"):
+            self.resume_first_release("grid", *PIV, "--precision", "single")
+
+    def test_a_frame_of_the_first_release_is_kept_and_gains_its_grid(self):
+        command = [*self.command(self.recording(), "out"), "--set", "GridResolution=6",
+                   "--frames", "3:5"]
+        programs.run(*command)
+        before = contents(self.folder / "out")
+        for name in ("probe_000003.vtu", "summary_000003.json", "probe.pvd", "frames.csv"):
+            (self.folder / "out" / name).unlink()
+        written = (self.folder / "out/pressure_000003.vtu").stat().st_mtime_ns
+        self.assertIn("Resuming: 1 of 2", programs.run(*command))
+        self.assertEqual((self.folder / "out/pressure_000003.vtu").stat().st_mtime_ns, written)
+        del before["summary_000003.json"]
+        self.assertTrue(contents(self.folder / "out") == before)
+
+    def test_doubtful_frames_are_listed_by_cause(self):
+        folder = Folder(self.folder)
+        for frame, doubt in enumerate(["=noise", "=noise", "", "the end", "=noise"]):
+            data = support.point_set(np.eye(3))
+            support.add_arrays(data.GetFieldData(), RelativeUncertainty=[0.1 * frame])
+            text = vtkStringArray()
+            text.SetName("Doubt")
+            text.InsertNextValue(doubt)
+            data.GetFieldData().AddArray(text)
+            folder.store(frame, {"pressure": data}, summary_of([data]))
+        self.assertEqual(batch.doubts(folder.join_summaries([0, 1, 2, 3, 4]))[1:],
+                         ["  0-1, 4: =noise", "  3: the end"])
+        row = table(self.folder / "frames.csv")[4]
+        self.assertEqual((row["RelativeUncertainty"], row["Doubt"]), ("0.4", "'=noise"))
 
     def triangle(self):
         path = self.folder / "wall.obj"
@@ -101,19 +137,30 @@ class Batch(support.PipelineTest):
                                "--frames", "4:7", status=1)
         self.assertIn("Frame 5 (t = 0.05 s) failed", printed)
         self.assertEqual(sorted(contents(self.folder / "out")), [
-            "pressure.pvd", "pressure_000004.vtu", "pressure_000005.failed", "pressure_000006.vtu",
-            "settings.json"])
+            "frames.csv", "pressure.pvd", "pressure_000004.vtu", "pressure_000005.failed",
+            "pressure_000006.vtu", "settings.json", "summary_000004.json", "summary_000006.json"])
+        self.assertEqual([bool(row["Error"]) for row in table(self.folder / "out/frames.csv")],
+                         [False, True, False])
 
-    def test_a_state_gives_the_loads_of_every_frame(self):
+    def test_a_state_gives_the_loads_of_every_frame_and_its_statistics(self):
         flow = catalog.particles(Flow="Accelerating Sphere", NumberOfFrames=2)
         surface = pv.SurfacePressure(Input=flow, Surface=flow[1])
+        statistics = pv.PressureStatistics(Input=surface)
         pv.SaveState(str(self.folder / "loads.pvsm"))
-        programs.run(BATCH, "--state", self.folder / "loads.pvsm", "-o", self.folder / "out")
-        with open(self.folder / "out/table.csv") as file:
-            rows = list(csv.DictReader(file))
+        out = self.folder / "out"
+        programs.run(BATCH, "--state", self.folder / "loads.pvsm", "-o", out, "--outputs", "Volume",
+                     "--arrays", "Pressure", "--precision", "single")
+        rows = table(out / "table.csv")
         self.assertEqual([float(row["Time"]) for row in rows], list(flow.TimestepValues))
         np.testing.assert_allclose(float(rows[1]["Fz"]),
                                    array(output(surface, 2, flow.TimestepValues[1]), "Fz")[0])
+        volume = output(pv.PVDReader(FileName=str(out / "volume.pvd")))
+        self.assertEqual(volume.GetPointData().GetNumberOfArrays(), 1)
+        self.assertEqual(array(volume, "Pressure").dtype, np.float32)
+        expected = array(output(statistics), "MeanPressure")
+        np.testing.assert_allclose(
+            array(output(pv.OpenDataFile(str(out / "statistics.vtp"))), "MeanPressure"), expected,
+            atol=1e-6 * np.nanmax(np.abs(expected)))
 
     def test_mistakes_are_refused_before_anything_is_written(self):
         start = [BATCH, catalog.DATA / "sphere-tracks.csv", "-o", self.folder / "out"]
