@@ -22,7 +22,13 @@ option(TRACKPRESSURE_HELP "Build the pages for ParaView's Help window" ON)
 
 add_subdirectory(Core)
 
-find_package(ParaView 5.11 REQUIRED)
+find_package(ParaView REQUIRED)
+if(ParaView_VERSION VERSION_LESS 5.11)
+  message(FATAL_ERROR "ParaView ${ParaView_VERSION} is too old. Use 5.11 or later, or ./run --paraview 6.")
+endif()
+if(EXISTS "${ParaView_PREFIX_PATH}/conda-meta")
+  set(TRACKPRESSURE_CONDA_PARAVIEW ON)
+endif()
 set(BUILD_SHARED_LIBS ON)
 paraview_plugin_scan(PLUGIN_FILES "${PROJECT_SOURCE_DIR}/paraview.plugin"
   PROVIDES_PLUGINS plugins ENABLE_BY_DEFAULT ON HIDE_PLUGINS_FROM_CACHE ON)
@@ -45,7 +51,10 @@ install(CODE [[file(REMOVE
 install(DIRECTORY Data docs DESTINATION share/trackpressure PATTERN __pycache__ EXCLUDE)
 install(FILES README.md LICENSE CITATION.cff DESTINATION share/trackpressure)
 
-set(CPACK_GENERATOR DEB TGZ)
+set(CPACK_GENERATOR TGZ)
+if(NOT TRACKPRESSURE_CONDA_PARAVIEW)
+  list(APPEND CPACK_GENERATOR DEB)
+endif()
 set(CPACK_PACKAGE_NAME trackpressure)
 set(CPACK_PACKAGE_VERSION ${TrackPressureCore_VERSION})
 set(CPACK_PACKAGE_CONTACT "The TrackPressure contributors")

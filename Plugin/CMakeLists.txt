@@ -16,12 +16,13 @@ file(GLOB python_modules CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}
 
 paraview_add_plugin(TrackPressure
   VERSION ${TrackPressureCore_VERSION}
-  REQUIRED_ON_CLIENT REQUIRED_ON_SERVER
+  REQUIRED_ON_SERVER
   MODULES TrackPressure::Filters
   MODULE_FILES "${PROJECT_SOURCE_DIR}/Filters/vtk.module"
   XML_DOCUMENTATION ${TRACKPRESSURE_HELP}
   PYTHON_MODULES ${python_modules}
   SERVER_MANAGER_XML ${proxies})
+target_include_directories(TrackPressure BEFORE PRIVATE Overrides)
 
 # The build folder has the layout of an installation, so the commands run from both.
 function(provide source destination)
@@ -31,5 +32,10 @@ function(provide source destination)
 endfunction()
 provide(Commands/trackpressure bin PROGRAMS)
 provide(Commands/trackpressure-batch bin PROGRAMS)
+configure_file(Commands/environment.sh.in environment.sh @ONLY)
+provide("${CMAKE_CURRENT_BINARY_DIR}/environment.sh" share/trackpressure FILES)
+if(TRACKPRESSURE_CONDA_PARAVIEW)
+  provide(../Scripts/install-paraview-6 share/trackpressure PROGRAMS)
+endif()
 provide(Commands/start_batch.py share/trackpressure FILES)
 provide("Macros/Compare Methods.py" share/trackpressure/Macros FILES)

@@ -1,4 +1,5 @@
-find_program(PVPYTHON_EXECUTABLE pvpython REQUIRED)
+find_program(PVPYTHON_EXECUTABLE pvpython HINTS "${ParaView_PREFIX_PATH}/bin" REQUIRED)
+find_program(XVFB_RUN_EXECUTABLE xvfb-run)
 
 # Pipeline/test_<topic>.py becomes the test pipeline.<topic>.
 set(environment
@@ -11,6 +12,11 @@ foreach(script IN LISTS tests)
   add_test(NAME ${name} COMMAND "${PVPYTHON_EXECUTABLE}" --dr "${script}")
   set_tests_properties(${name} PROPERTIES LABELS pipeline TIMEOUT 400 ENVIRONMENT "${environment}")
 endforeach()
+
+if(NOT XVFB_RUN_EXECUTABLE)
+  message(STATUS "Without xvfb-run, the GUI's tests are left out")
+  return()
+endif()
 
 # Gui/test_<topic>.py, the tests that need a display, become gui.<topic>.
 set(gui_environment "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/Pipeline"
