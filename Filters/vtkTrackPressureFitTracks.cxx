@@ -72,6 +72,20 @@ void WritePoints(const tp_track_fit &fit, vtkDataSet *source, const tp_index *ro
   arrays->SetActiveVectors("Velocity");
 }
 
+// The vectors called `name` for the `count` rows of a frame; empty if there are none.
+std::vector<double> StoredVectors(vtkDataSet *source, const char *name, const tp_index *rows,
+                                  size_t count) {
+  vtkDataArray *array = source->GetPointData()->GetArray(name);
+  if (!array || array->GetNumberOfComponents() != 3) {
+    return {};
+  }
+  std::vector<double> vectors(3 * count);
+  for (size_t i = 0; i < count; i++) {
+    array->GetTuple(rows ? rows[i] : static_cast<vtkIdType>(i), &vectors[3 * i]);
+  }
+  return vectors;
+}
+
 } // namespace
 
 vtkStandardNewMacro(vtkTrackPressureFitTracks);
@@ -249,6 +263,14 @@ void vtkTrackPressureFitTracks::Compute(tp::Update &update) {
   tp::Owned<tp_track_fit, tp_track_fit_destroy> fit;
   update.Check(tp_track_fit_create(update, this->Recording, fit.Out()));
   const tp_index *rows = single ? this->Table->rows + this->Table->first_row[this->Step] : nullptr;
+  const size_t count =
+      single ? this->Table->first_row[this->Step + 1] - this->Table->first_row[this->Step]
+             : this->PresentIds.size();
+  const auto velocities = StoredVectors(this->Present, "Velocity", rows, count);
+  const auto accelerations = StoredVectors(this->Present, "Acceleration", rows, count);
+  update.Check(tp_track_fit_offer_stored(
+      update, this->Recording, velocities.empty() ? nullptr : velocities.data(),
+      accelerations.empty() ? nullptr : accelerations.data(), fit));
   WritePoints(*fit, this->Present, rows, this->PresentIds, update.Output<vtkPolyData>(0));
   this->WriteTrails(update, fit);
   this->Present = nullptr;

@@ -17,7 +17,8 @@
         </EnumerationDomain>
         <Documentation>
           Automatic (the default) estimates the noise, adapts the smoothing to each track and leaves
-          out bad positions. Polynomial is least squares in a fixed window.
+          out bad positions. If the positions are too coarse to differentiate and the input has a
+          Velocity and an Acceleration that agree with them, it keeps those. Polynomial is least squares in a fixed window.
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="PolynomialOrder" label="Polynomial Order" command="SetPolynomialOrder"

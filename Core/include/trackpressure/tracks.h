@@ -58,6 +58,12 @@ typedef struct {
 
 tp_status tp_track_fit_create(tp_context *context, const tp_recording *recording,
                               tp_track_fit **fit);
+/* Offers an automatic fit the `velocities` and `accelerations` [rows of the frame][3] that came
+ * with the positions. If those are too coarse to differentiate and the derivatives agree with them,
+ * the fit takes these instead of its own, drops its uncertainties, and warns. */
+tp_status tp_track_fit_offer_stored(tp_context *context, const tp_recording *recording,
+                                    const double *velocities, const double *accelerations,
+                                    tp_track_fit *fit);
 void tp_track_fit_destroy(tp_track_fit *fit);
 
 /* Measured paths through the frame in focus. Read-only; owns its arrays. */

@@ -4,6 +4,7 @@
 #include "tracks/learn.h"
 #include "tracks/neighbours.h"
 #include "tracks/repair.h"
+#include "tracks/stored.h"
 
 /* Tracks are gathered in blocks that fit the cache. */
 enum { BLOCK = 32, CHUNK = 32 * BLOCK };
@@ -16,6 +17,7 @@ typedef struct {
   tp_arena arena;
   tp_index *rows;
   double *values[TP_DERIVATIVES], *deviations[TP_DERIVATIVES];
+  double noise; /* the RMS length of a position's error */
 } fit_store;
 
 typedef struct {
@@ -242,7 +244,7 @@ static tp_status run(tp_context *context, fitter *f) {
   compact(context, f);
   TP_TRY(report(context, f));
   if (f->details) {
-    const double noise = noise_distance(&f->smoother.noise),
+    const double noise = f->store->noise = noise_distance(&f->smoother.noise),
                  rate = 1 / f->recording->window.interval;
     TP_TRY(tp_stage(context, "CompareNeighbours"));
     TP_TRY(tp_restore_shared_detail(context, f->store->view.count, f->store->values[0], f->details,
@@ -272,6 +274,32 @@ tp_status tp_track_fit_create(tp_context *context, const tp_recording *recording
     tp_track_fit_destroy(&f.store->view);
   }
   return status;
+}
+
+tp_status tp_track_fit_offer_stored(tp_context *context, const tp_recording *recording,
+                                    const double *velocities, const double *accelerations,
+                                    tp_track_fit *fit) {
+  fit_store *store = (fit_store *)fit;
+  bool better = false;
+  TP_TRY(tp_recording_check_loaded(context, recording));
+  if (velocities && accelerations && recording->options.method == TP_FIT_AUTOMATIC) {
+    TP_TRY(tp_judge_stored(context, tp_recording_focused(recording), fit, store->noise, velocities,
+                           accelerations, &better));
+  }
+  tp_note_text(context, "Derivatives", better ? "Stored" : "Fitted");
+  if (!better) {
+    return TP_OK;
+  }
+  for (size_t i = 0; i < fit->count; i++) {
+    tp_copy(velocities + 3 * (size_t)fit->rows[i], store->values[1] + 3 * i);
+    tp_copy(accelerations + 3 * (size_t)fit->rows[i], store->values[2] + 3 * i);
+  }
+  fit->velocity_uncertainties = fit->acceleration_uncertainties = NULL;
+  tp_warn(context,
+          "The positions are too coarse to differentiate, so the input's own velocities and "
+          "accelerations, which agree with them, were kept. Export the positions with more digits, "
+          "or set Method to Polynomial to fit them anyway.");
+  return TP_OK;
 }
 
 void tp_track_fit_destroy(tp_track_fit *fit) {
