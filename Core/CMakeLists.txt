@@ -22,6 +22,7 @@ endif()
 
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(LAPACK REQUIRED)
+find_package(ZLIB REQUIRED)
 # Some builds of OpenBLAS hold LAPACKE themselves.
 find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
 find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas flexiblas lapacke REQUIRED)
@@ -38,7 +39,7 @@ target_compile_options(trackpressure PRIVATE -fno-semantic-interposition)
 target_include_directories(trackpressure
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
   PRIVATE src ${QHULL_INCLUDE_DIR})
-target_link_libraries(trackpressure PRIVATE OpenMP::OpenMP_C
+target_link_libraries(trackpressure PRIVATE OpenMP::OpenMP_C ZLIB::ZLIB
   $<BUILD_INTERFACE:${LAPACKE_LIBRARY}> $<INSTALL_INTERFACE:lapacke> LAPACK::LAPACK
   $<BUILD_INTERFACE:${QHULL_LIBRARY}> $<INSTALL_INTERFACE:qhull_r> m)
 

@@ -7,3 +7,13 @@ vtk_module_set_property(TrackPressure::Filters PROPERTY POSITION_INDEPENDENT_COD
 vtk_module_link(TrackPressure::Filters PUBLIC TrackPressure::Core)
 vtk_module_compile_options(TrackPressure::Filters
   PRIVATE -Wall -Wextra $<$<BOOL:${TRACKPRESSURE_WERROR}>:-Werror>)
+
+find_library(MATIO_LIBRARY matio)
+find_path(MATIO_INCLUDE_DIR matio.h)
+if(MATIO_LIBRARY AND MATIO_INCLUDE_DIR)
+  vtk_module_link(TrackPressure::Filters PRIVATE "${MATIO_LIBRARY}")
+  vtk_module_include(TrackPressure::Filters SYSTEM PRIVATE "${MATIO_INCLUDE_DIR}")
+  set_source_files_properties(MatlabAccess.cxx PROPERTIES COMPILE_DEFINITIONS TRACKPRESSURE_HAS_MATIO)
+else()
+  message(STATUS "matio was not found, so MATLAB files will be refused")
+endif()

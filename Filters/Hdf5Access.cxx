@@ -1,5 +1,6 @@
 #include "Hdf5Access.h"
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -7,6 +8,8 @@
 
 namespace tp {
 namespace {
+
+constexpr double MostValuesPerByte = 1100; // deflate expands at most 1032-fold
 
 // Owns an HDF5 identifier of any kind.
 class Handle {
@@ -108,7 +111,9 @@ struct Hdf5Access::File {
     *columns = H5Tget_class(type) == H5T_FLOAT || H5Tget_class(type) == H5T_INTEGER ? size[1] : 0;
     // Rows that were declared but never written would all read as zeros.
     const double stored = static_cast<double>(H5Dget_storage_size(this->Dataset));
-    return static_cast<double>(size[0]) <= 100 * stored;
+    const double values =
+        static_cast<double>(size[0]) * std::max(static_cast<double>(*columns), 1.0);
+    return values <= MostValuesPerByte * stored;
   }
 
   bool Read(size_t dataset, const char *member, size_t first, size_t rows, size_t width,
@@ -116,14 +121,21 @@ struct Hdf5Access::File {
     if (!this->Select(dataset)) {
       return false;
     }
-    const int rank = member ? 1 : 2;
     const Handle type(member ? MemberType(this->Dataset, member, width)
                              : H5Tcopy(H5T_NATIVE_DOUBLE));
     const Handle stored(H5Dget_space(this->Dataset));
-    if (type < 0 || H5Sget_simple_extent_ndims(stored) != rank) {
+    const int rank = H5Sget_simple_extent_ndims(stored);
+    const bool vector = rank == 1 && (member || width == 1);
+    hsize_t size[2] = {0, 0};
+    if (type < 0 || !(vector || (rank == 2 && !member)) ||
+        H5Sget_simple_extent_dims(stored, size, nullptr) < 0) {
       return false;
     }
-    const hsize_t start[2] = {first, 0}, count[2] = {rows, width};
+    hsize_t start[2] = {first, 0}, count[2] = {rows, width};
+    if (rank == 2 && size[0] == 1 && width == 1) {
+      std::swap(start[0], start[1]);
+      std::swap(count[0], count[1]);
+    }
     const Handle wanted(H5Screate_simple(rank, count, nullptr));
     return rows == 0 ||
            (H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, nullptr, count, nullptr) >= 0 &&

@@ -1,15 +1,37 @@
 #include "vtkTrackPressurePIVFieldReader.h"
 
-#include <algorithm>
-
 #include <vtkImageData.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
 #include <vtkObjectFactory.h>
 #include <vtkPointData.h>
 #include <vtkStreamingDemandDrivenPipeline.h>
+#include <vtksys/Directory.hxx>
+#include <vtksys/SystemTools.hxx>
 
+#include "ArrayLibraries.h"
 #include "Arrays.h"
+#include "Particles.h"
+
+namespace {
+
+// The files of the TSI run that `path` belongs to, itself among them; none for any other name.
+std::vector<std::string> FilesOfRun(const char *path) {
+  std::vector<std::string> files;
+  vtksys::Directory listing;
+  const std::string folder =
+      vtksys::SystemTools::GetFilenamePath(vtksys::SystemTools::CollapseFullPath(path));
+  if (tp_piv_same_run(path, path) && listing.Load(folder)) {
+    for (unsigned long i = 0; i < listing.GetNumberOfFiles(); i++) {
+      if (tp_piv_same_run(path, listing.GetFile(i))) {
+        files.push_back(folder + '/' + listing.GetFile(i));
+      }
+    }
+  }
+  return files;
+}
+
+} // namespace
 
 vtkStandardNewMacro(vtkTrackPressurePIVFieldReader);
 
@@ -18,7 +40,9 @@ vtkTrackPressurePIVFieldReader::vtkTrackPressurePIVFieldReader() {
 }
 
 int vtkTrackPressurePIVFieldReader::CanReadFile(const char *name) {
-  return name && tp_piv_reader_recognises(name);
+  tp_piv_reader_options options = tp_piv_reader_options_default();
+  options.libraries = tp::ArrayLibraries();
+  return name && tp_piv_reader_recognises_with(name, &options);
 }
 
 void vtkTrackPressurePIVFieldReader::Describe(tp::Call &call, vtkInformationVector *outputs) {
@@ -47,7 +71,21 @@ tp_contents vtkTrackPressurePIVFieldReader::Open(tp::Call &call,
   all.flag_column = this->FlagColumn.c_str();
   all.flags = static_cast<tp_flag_meaning>(this->Flags);
   all.zeros = static_cast<tp_zero_meaning>(this->ZeroVectors);
-  call.Check(tp_piv_reader_open(call, paths.data(), paths.size(), &all, this->Reader.Out()));
+  all.acceleration_columns = this->AccelerationColumns.c_str();
+  all.stress_columns = this->ReynoldsStressColumns.c_str();
+  all.libraries = tp::ArrayLibraries();
+  const auto run = paths.size() == 1 ? FilesOfRun(paths[0]) : std::vector<std::string>();
+  std::vector<const char *> files = paths;
+  if (run.size() > 1 && this->ReadWholeRun) {
+    files.clear();
+    for (const std::string &file : run) {
+      files.push_back(file.c_str());
+    }
+  } else if (run.size() > 1) {
+    call.Warn(paths[0], ": this is one of ", run.size(),
+              " files of a run. Turn on Read Whole Run to open them all as time steps.");
+  }
+  call.Check(tp_piv_reader_open(call, files.data(), files.size(), &all, this->Reader.Out()));
   return tp_piv_reader_contents(this->Reader);
 }
 
@@ -61,8 +99,9 @@ vtkDataSet *vtkTrackPressurePIVFieldReader::Read(tp::Update &update, size_t step
   output->SetOrigin(grid.origin);
   output->SetSpacing(grid.spacing);
   const size_t count = output->GetNumberOfPoints();
-  std::copy_n(field.velocities, 3 * count,
-              tp::AddDoubles(output->GetPointData(), "Velocity", 3, count));
+  tp::CopyDoubles(output->GetPointData(), "Velocity", 3, count, field.velocities);
+  tp::CopyDoubles(output->GetPointData(), "Acceleration", 3, count, field.accelerations);
+  tp::CopyDoubles(output->GetPointData(), "ReynoldsStress", 6, count, field.reynolds_stresses);
   output->GetPointData()->SetActiveVectors("Velocity");
   *others = field.others;
   return output;

@@ -19,7 +19,10 @@ public:
   vtkSetMacro(KeepReplacedVectors, bool);
   vtkSetMacro(Flags, int);
   vtkSetMacro(ZeroVectors, int);
+  vtkSetMacro(ReadWholeRun, bool);
   vtkSetStdStringFromCharMacro(FlagColumn);
+  vtkSetStdStringFromCharMacro(AccelerationColumns);
+  vtkSetStdStringFromCharMacro(ReynoldsStressColumns);
 
 protected:
   vtkTrackPressurePIVFieldReader();
@@ -31,9 +34,9 @@ protected:
 
 private:
   double PulseSeparation = 0;
-  bool ImageAxes = false, ReverseV = false, KeepReplacedVectors = false;
+  bool ImageAxes = false, ReverseV = false, KeepReplacedVectors = false, ReadWholeRun = false;
   int Flags = 0, ZeroVectors = 0;
-  std::string FlagColumn;
+  std::string FlagColumn, AccelerationColumns, ReynoldsStressColumns;
   tp::Owned<tp_piv_reader, tp_piv_reader_destroy> Reader;
 };
 

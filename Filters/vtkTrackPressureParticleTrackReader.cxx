@@ -4,6 +4,7 @@
 #include <vtkPointData.h>
 #include <vtkPolyData.h>
 
+#include "ArrayLibraries.h"
 #include "Hdf5Access.h"
 #include "Particles.h"
 
@@ -15,7 +16,10 @@ vtkTrackPressureParticleTrackReader::vtkTrackPressureParticleTrackReader() {
 
 int vtkTrackPressureParticleTrackReader::CanReadFile(const char *name) {
   const tp::Hdf5Access hdf5;
-  return name && tp_track_reader_recognises(name, hdf5);
+  tp_track_reader_options options = tp_track_reader_options_default();
+  options.hdf5 = hdf5;
+  options.libraries = tp::ArrayLibraries();
+  return name && tp_track_reader_recognises_with(name, &options);
 }
 
 tp_contents vtkTrackPressureParticleTrackReader::Open(tp::Call &call,
@@ -32,6 +36,7 @@ tp_contents vtkTrackPressureParticleTrackReader::Open(tp::Call &call,
   all.track_id_column = this->TrackIdColumn.c_str();
   all.acceleration_columns = this->AccelerationColumns.c_str();
   all.hdf5 = hdf5;
+  all.libraries = tp::ArrayLibraries();
   call.Check(tp_track_reader_open(call, paths.data(), paths.size(), &all, this->Reader.Out()));
   return tp_track_reader_contents(this->Reader);
 }

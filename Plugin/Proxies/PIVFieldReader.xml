@@ -2,9 +2,13 @@
   <ProxyGroup name="sources">
     <SourceProxy name="TrackPressurePIVFieldReader" label="PIV Field Reader" class="vtkTrackPressurePIVFieldReader">
       <Documentation short_help="Read PIV vector fields." long_help="Read PIV vector fields as image data per time step, in SI units.">
-        Reads planar, stereo and volumetric fields from DaVis (text and Tecplot), TSI Insight, Dantec DynamicStudio, OpenPIV, PIVlab and plain tables of x, y, u and v. The format is recognised by content, and the grid from the coordinates. Each time step is image data with ascending axes and the array Velocity, which is NaN where a vector is invalid or missing.
+        Reads planar, stereo and volumetric fields from DaVis (vc7, text, CSV and Tecplot), PIVlab (MAT, text and Tecplot), PIVview (NetCDF and Tecplot), TSI Insight, Dantec DynamicStudio and OpenPIV, and any table, Tecplot, NetCDF or MATLAB file of x, y, u and v. The format is recognised by content, and the grid from the coordinates. Each time step is image data with ascending axes and the array Velocity, which is NaN where a vector is invalid or missing, and with Acceleration and ReynoldsStress where the files have them.
       </Documentation>
       @ReaderFiles@
+      <IntVectorProperty name="ReadWholeRun" label="Read Whole Run" command="SetReadWholeRun" number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>With a single TSI Insight file, read all the files of its run in the same folder, which the file dialog does not group. Default off: a warning says when there are more.</Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="PulseSeparation" label="Pulse Separation" command="SetPulseSeparation" number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>
         <Hints>@Seconds@</Hints>
@@ -37,22 +41,30 @@
           <Entry value="1" text="Missing"/>
           <Entry value="2" text="Valid"/>
         </EnumerationDomain>
-        <Documentation>What a vector of exactly zero stands for. From File (default): missing in DaVis text files, valid elsewhere.</Documentation>
+        <Documentation>What a vector of exactly zero stands for. From File (default): missing in DaVis files without a flag; elsewhere missing in patches and in moving fluid, with a warning, and valid at a wall or a stagnation point.</Documentation>
       </IntVectorProperty>
       @ReaderColumns@
       <StringVectorProperty name="FlagColumn" label="Flag Column" command="SetFlagColumn" number_of_elements="1" default_values="" panel_visibility="advanced">
         <Documentation>The name or number of the column that marks valid vectors, or "none". Default empty: recognised from the file.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="AccelerationColumns" label="Acceleration Columns" command="SetAccelerationColumns" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The material acceleration: two or three columns, given as for the positions, or "none". Default empty: recognised from the file.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="ReynoldsStressColumns" label="Reynolds Stress Columns" command="SetReynoldsStressColumns" number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>Velocity covariances without the density: three columns (xx, yy, xy) or six (xx, yy, zz, xy, yz, xz), given as for the positions, or "none". Default empty: recognised from the file.</Documentation>
+      </StringVectorProperty>
       <PropertyGroup label="Columns">
         <Property name="PositionColumns"/>
         <Property name="VelocityColumns"/>
+        <Property name="AccelerationColumns"/>
+        <Property name="ReynoldsStressColumns"/>
         <Property name="FlagColumn"/>
         <Property name="TimeColumn"/>
         <Property name="FrameColumn"/>
         <Property name="ReadOtherColumns"/>
       </PropertyGroup>
       <Hints>
-        <ReaderFactory extensions="vec VEC v3d V3D csv CSV tsv TSV txt TXT dat DAT tec TEC" file_description="PIV Fields (Track Pressure)"/>
+        <ReaderFactory extensions="vc7 VC7 mat MAT nc NC nc4 cdf vec VEC v3d V3D csv CSV tsv TSV txt TXT dat DAT tec TEC" file_description="PIV Fields (Track Pressure)"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

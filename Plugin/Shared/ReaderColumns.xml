@@ -5,7 +5,7 @@
     <Entry value="2" text="Length Unit per Second"/>
     <Entry value="3" text="Length Unit per Frame"/>
   </EnumerationDomain>
-  <Documentation>The unit of the file's velocities; accelerations follow it. From File (default) goes by the column names and the format.</Documentation>
+  <Documentation>The unit of the file's velocities; accelerations follow it. From File (default) goes by the column names, the comments and the format, and warns if it has to assume.</Documentation>
 </IntVectorProperty>
 <IntVectorProperty name="ReadOtherColumns" label="Read Other Columns" command="SetReadOtherColumns" number_of_elements="1" default_values="0" panel_visibility="advanced">
   <BooleanDomain name="bool"/>

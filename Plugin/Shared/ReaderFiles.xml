@@ -16,7 +16,7 @@
     <Entry value="4" text="um"/>
     <Entry value="5" text="Custom"/>
   </EnumerationDomain>
-  <Documentation>The unit of the file's positions, which are converted to m. Velocities and accelerations follow it unless they state a physical unit of their own. From File (default) goes by the column names and the format, and warns if it has to assume.</Documentation>
+  <Documentation>The unit of the file's positions, which are converted to m. Velocities in pixels follow it. From File (default) goes by the column names, the comments and the format, and warns if it has to assume.</Documentation>
 </IntVectorProperty>
 <DoubleVectorProperty name="LengthScale" label="Length Scale" command="SetLengthScale" number_of_elements="1" default_values="1">
   <Hints>

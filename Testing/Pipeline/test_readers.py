@@ -235,7 +235,9 @@ class Recordings(ReaderTest):
 
         def openpiv(path):
             rows = np.loadtxt(path)
-            return rows, (rows[:, 4] == 0) & ~np.isnan(rows[:, 2])
+            # One file has a rim of zeros round its mask, which it does not flag.
+            moving = np.any(rows[:, 2:4] != 0, axis=1)
+            return rows, (rows[:, 4] == 0) & ~np.isnan(rows[:, 2]) & moving
 
         for pattern, read in (("dantec/img*", dantec), ("dantec/Export*", dantec),
                               ("dantec/stereo*", dantec), ("davis_txt/*", davis),
@@ -245,7 +247,8 @@ class Recordings(ReaderTest):
             reader = self.open(pv.PIVFieldReader, pattern, FrameInterval=0.01, **units)
             rows, valid = read(self.paths[-1])
             order = np.lexsort((rows[:, 0], rows[:, 1]))
-            data = support.output(reader, time=times(reader)[-1])
+            with self.expect_warnings(*["98 of 4977 vectors"] * ("OpenPIV" in pattern)):
+                data = support.output(reader, time=times(reader)[-1])
             np.testing.assert_allclose(support.points(data)[:, :2], rows[order, :2] * 1e-3,
                                        atol=0.01 * data.GetSpacing()[0])
             np.testing.assert_array_equal(support.array(data, "Velocity")[:, :2],

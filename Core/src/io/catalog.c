@@ -14,7 +14,8 @@ const char *tp_catalog_keep(tp_catalog *catalog, const char *text) {
 }
 
 tp_status tp_catalog_begin(tp_context *context, tp_catalog *catalog, const char *const *paths,
-                           size_t path_count, const tp_read_options *options) {
+                           size_t path_count, const tp_read_options *options,
+                           tp_array_libraries libraries) {
   if (!(options->length_scale >= 0) || isinf(options->length_scale)) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT,
                    "Length Scale is %g. Give the positive size of the file's unit in metres.",
@@ -31,6 +32,7 @@ tp_status tp_catalog_begin(tp_context *context, tp_catalog *catalog, const char 
   }
   catalog->table_file = TP_NONE;
   catalog->options = *options;
+  catalog->libraries = libraries;
   catalog->options.time_column = tp_catalog_keep(catalog, options->time_column);
   catalog->options.frame_column = tp_catalog_keep(catalog, options->frame_column);
   catalog->options.position_columns = tp_catalog_keep(catalog, options->position_columns);
@@ -65,6 +67,13 @@ static void name_of_other(const tp_table *table, int column, char *name, size_t 
   }
 }
 
+/* Whether a column with a meaning is among the other columns all the same. */
+static bool also_other(const tp_layout *layout, int field) {
+  return layout->passes_on_extras &&
+         (field >= TP_FIELD_XX || (field >= TP_FIELD_AX && field <= TP_FIELD_AZ)) &&
+         field < TP_FIELD_COUNT;
+}
+
 static tp_status map_columns(tp_context *context, tp_catalog *catalog) {
   tp_table *table = &catalog->table;
   for (int c = 0; c < table->column_count; c++) {
@@ -79,13 +88,21 @@ static tp_status map_columns(tp_context *context, tp_catalog *catalog) {
       table->scale_of[column] = catalog->table_layout.scale[field];
     }
   }
+  table->derived_count = 0;
   for (size_t other = 0; other < catalog->other_count; other++) {
     catalog->row[TP_FIELD_COUNT + other] = NAN;
     for (int c = 0; c < table->column_count; c++) {
       char name[sizeof table->labels->text];
       name_of_other(table, c, name, sizeof name);
-      if (table->field_of[c] < 0 && strcmp(name, catalog->other_names[other]) == 0) {
+      const int field = table->field_of[c];
+      if ((field < 0 || also_other(&catalog->layout, field)) &&
+          strcmp(name, catalog->other_names[other]) == 0) {
         table->field_of[c] = TP_FIELD_COUNT + (int)other;
+        if (field >= 0) {
+          table->derived[table->derived_count++] =
+              (tp_derived_field){field, table->field_of[c], table->scale_of[c]};
+        }
+        table->scale_of[c] = 1;
         break;
       }
     }
@@ -105,7 +122,8 @@ static tp_status list_others(tp_context *context, tp_catalog *catalog) {
   TP_TRY(tp_table_survey(context, table, SURVEYED_ROWS, &survey));
   catalog->other_names = TP_NEW(&catalog->arena, const char *, (size_t)table->column_count);
   for (int c = 0; c < table->column_count && !catalog->arena.failed; c++) {
-    if (table->field_of[c] < 0 && !survey[c].has_words) {
+    const int field = table->field_of[c];
+    if ((field < 0 || also_other(&catalog->layout, field)) && !survey[c].has_words) {
       char name[sizeof table->labels->text];
       name_of_other(table, c, name, sizeof name);
       catalog->other_names[catalog->other_count++] = tp_catalog_keep(catalog, name);
@@ -124,7 +142,7 @@ tp_status tp_catalog_describe(tp_context *context, tp_catalog *catalog, tp_catal
   size_t file = 0;
   for (; file < catalog->file_count; file++) {
     tp_table_close(table);
-    TP_TRY(tp_table_open(context, table, catalog->files[file].path));
+    TP_TRY(tp_table_open(context, table, catalog->files[file].path, catalog->libraries));
     if (table->column_count > 0) {
       break;
     }
@@ -138,6 +156,7 @@ tp_status tp_catalog_describe(tp_context *context, tp_catalog *catalog, tp_catal
   }
   catalog->layout = catalog->table_layout;
   catalog->first_named = table->named;
+  catalog->pulse_separation = table->pulse_separation;
   catalog->first_column_count = table->column_count;
   TP_TRY(map_columns(context, catalog));
   catalog->table_file = (tp_index)file;
@@ -162,7 +181,7 @@ tp_status tp_catalog_use(tp_context *context, tp_catalog *catalog, size_t file) 
   const char *path = catalog->files[file].path;
   catalog->table_file = TP_NONE;
   tp_table_close(table);
-  TP_TRY(tp_table_open(context, table, path));
+  TP_TRY(tp_table_open(context, table, path, catalog->libraries));
   if (table->text.size != catalog->files[file].size) {
     return TP_FILE_FAIL(context, path, "the file has changed since it was opened. Reload it.");
   }
@@ -174,6 +193,11 @@ tp_status tp_catalog_use(tp_context *context, tp_catalog *catalog, size_t file) 
   /* Unnamed columns are told by their values, which one odd frame must not overturn. */
   if (table->named || catalog->first_named || table->column_count != catalog->first_column_count) {
     TP_TRY(describe_table(context, catalog));
+  }
+  if (catalog->table_layout.per_frame[0] && table->pulse_separation != catalog->pulse_separation) {
+    return TP_FILE_FAIL(context, path,
+                        "the time between the images differs from that of the first file. Open "
+                        "the file by itself.");
   }
   if (!same_quantities(&catalog->table_layout, &catalog->layout) ||
       strcmp(catalog->table_layout.assumed.text, catalog->layout.assumed.text) != 0) {

@@ -36,6 +36,7 @@ typedef struct {
 typedef struct {
   tp_arena arena;
   tp_read_options options;
+  tp_array_libraries libraries;
   tp_catalog_format format;
   tp_series_file *files;
   size_t file_count;
@@ -44,7 +45,8 @@ typedef struct {
   size_t other_count;
   bool first_named;
   int first_column_count;
-  bool clock_varies; /* in any file */
+  double pulse_separation; /* as the first file states it, or 0 */
+  bool clock_varies;       /* in any file */
 
   tp_table table; /* the one open file */
   tp_layout table_layout;
@@ -71,11 +73,12 @@ typedef struct {
 /* Checks and copies the settings and orders the files. Release `catalog`, which starts as
  * zeros, whether or not any of the following succeeds. */
 tp_status tp_catalog_begin(tp_context *context, tp_catalog *catalog, const char *const *paths,
-                           size_t path_count, const tp_read_options *options);
+                           size_t path_count, const tp_read_options *options,
+                           tp_array_libraries libraries);
 void tp_catalog_release(tp_catalog *catalog);
 const char *tp_catalog_keep(tp_catalog *catalog, const char *text);
 
-/* Finds the layout of text files, and then indexes them. */
+/* Finds the layout of the tables, and then indexes them. */
 tp_status tp_catalog_describe(tp_context *context, tp_catalog *catalog, tp_catalog_format format);
 tp_status tp_catalog_index(tp_context *context, tp_catalog *catalog);
 /* For other sources, which set `layout` themselves: stores `catalog->row`, which is in SI. */

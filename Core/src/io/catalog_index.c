@@ -1,4 +1,4 @@
-/* Finding the blocks of a recording in its text files. */
+/* Finding the blocks of a recording in its tables. */
 #include <math.h>
 
 #include "io/catalog.h"
@@ -74,6 +74,9 @@ static tp_status index_runs(tp_context *context, tp_catalog *catalog) {
       if (!found) {
         break;
       }
+      if (table->zone.decoded) {
+        return store_files(context, catalog);
+      }
       const double key = catalog->row[TP_FIELD_TIME];
       run_key = table->rows_read == 1 ? NAN : run_key;
       if (!isfinite(key)) {
@@ -108,8 +111,9 @@ static tp_status index_zones(tp_context *context, tp_catalog *catalog, size_t fi
   const size_t first_block = catalog->block_count;
   const double bytes = (double)(table->text.size - table->zone.start.offset);
   const double rows = (double)table->zone.rows;
-  const bool single = (table->syntax != TP_SYNTAX_TECPLOT && !table->blank_ends_zone) ||
-                      (rows > 1000 && fabs(bytes / (rows * *bytes_per_row) - 1) < 0.05);
+  const bool single =
+      (!table->decoder.next_zone && !table->blank_ends_zone) ||
+      (!table->zone.decoded && rows > 1000 && fabs(bytes / (rows * *bytes_per_row) - 1) < 0.05);
   for (bool more = true; more;) {
     TP_TRY(tp_catalog_add_block(context, catalog, (tp_block){0, (tp_index)file, table->zone}));
     if (single) {
@@ -154,13 +158,14 @@ static void assign_keys(tp_catalog *catalog) {
                     : by_title ? blocks[b].zone.number
                                : (double)b;
   }
-  catalog->clock = stamped ? TP_CLOCK_SECONDS : TP_CLOCK_FRAMES;
+  const tp_clock stamps = catalog->table.stamps_lack_unit ? TP_CLOCK_UNITLESS : TP_CLOCK_SECONDS;
+  catalog->clock = stamped ? stamps : TP_CLOCK_FRAMES;
 }
 
 static tp_status index_snapshots(tp_context *context, tp_catalog *catalog) {
   const tp_table *table = &catalog->table;
-  const bool has_zones_or_stamps = table->syntax == TP_SYNTAX_TECPLOT ||
-                                   table->syntax == TP_SYNTAX_DANTEC || table->blank_ends_zone;
+  const bool has_zones_or_stamps =
+      table->decoder.load || table->syntax == TP_SYNTAX_DANTEC || table->blank_ends_zone;
   double bytes_per_row = NAN;
   for (size_t file = 0; file < catalog->file_count; file++) {
     if (has_zones_or_stamps) {

@@ -20,16 +20,13 @@ static const family velocities[] = {
     {"velocity", "uvw", ""},  {"velocity", "xyz", ""}, {"velocity", "012", ""},
     {"velocityv", "xyz", ""}, {"vel", "xyz", ""},      {"", "xyz", "velocity"},
     {"", "uvw", "velocity"},  {"", "xyz", "vel"},      {"", "uvw", "mean"},
-    {"mean", "uvw", ""},      {"", "uvw", "pix"},      {NULL, NULL, NULL}};
+    {"mean", "uvw", ""},      {"", "uvw", "bar"},      {"", "uvw", "avg"},
+    {"avgv", "xyz", ""},      {"", "uvw", "pix"},      {NULL, NULL, NULL}};
 
-static const family accelerations[] = {{"a", "xyz", ""},
-                                       {"acceleration", "xyz", ""},
-                                       {"acceleration", "012", ""},
-                                       {"accel", "xyz", ""},
-                                       {"accelerationa", "xyz", ""},
-                                       {"", "xyz", "acceleration"},
-                                       {"acc", "xyz", ""},
-                                       {NULL, NULL, NULL}};
+static const family accelerations[] = {
+    {"a", "xyz", ""},     {"acceleration", "xyz", ""},  {"acceleration", "012", ""},
+    {"accel", "xyz", ""}, {"accelerationa", "xyz", ""}, {"", "xyz", "acceleration"},
+    {"acc", "xyz", ""},   {"acceleration", "uvw", ""},  {NULL, NULL, NULL}};
 
 static const char *const scalars[TP_FIELD_COUNT] = {
     [TP_FIELD_ID] = ("trackid track tracknumber trackno trackindex trajid trajectoryid trajectory "
@@ -37,12 +34,33 @@ static const char *const scalars[TP_FIELD_COUNT] = {
     [TP_FIELD_TIME] = "time positiont t solutiontime timestamp",
     [TP_FIELD_FRAME] = ("frame frameid framenumber frameno framenr frameindex frames timestep "
                         "snapshot step"),
-    [TP_FIELD_FLAG] = "isvalid valid validity chc vectortype typevector status flags flag",
-    [TP_FIELD_MASK] = "mask masked ismasked"};
+    [TP_FIELD_FLAG] = "isvalid valid validity chc vectortype typevector status flags flag pivflags",
+    [TP_FIELD_MASK] = "mask masked ismasked isnan isnan?"};
 
-/* Among columns of one name, such as an index, pixels and millimetres, the calibrated one wins. */
+/* A stress is named by a prefix, its component in any spelling, and a suffix. */
+static const char *const stress_affixes[][2] = {{"reynoldsstressr", ""},
+                                                {"reynoldsstress", ""},
+                                                {"reystress", ""},
+                                                {"restress", ""},
+                                                {"rey", ""},
+                                                {"re", ""},
+                                                {"rs", ""},
+                                                {"r", ""},
+                                                {"", ""},
+                                                {"", "mean"},
+                                                {"mean", ""},
+                                                {"", "bar"},
+                                                {"", "avg"}};
+enum { SPELLINGS = 6 };
+static const char *const stress_components[6][SPELLINGS] = {
+    {"uu", "u'u'", "upup", "xx", "11", "0"}, {"vv", "v'v'", "vpvp", "yy", "22", "1"},
+    {"ww", "w'w'", "wpwp", "zz", "33", "2"}, {"uv", "u'v'", "upvp", "xy", "12", "3"},
+    {"vw", "v'w'", "vpwp", "yz", "23", "4"}, {"uw", "u'w'", "upwp", "xz", "13", "5"}};
+
+/* Among columns of one name, such as an index, pixels and millimetres, the calibrated one wins.
+ * Brackets that hold no unit, as in "Vx(prediction)", make it another quantity. */
 static int merit(tp_unit unit) {
-  return unit.metres > 0 || unit.seconds > 0 ? 2 : tp_unit_understood(unit);
+  return unit.metres > 0 || unit.seconds > 0 ? 2 : tp_unit_understood(unit) - unit.unknown;
 }
 
 static void find(const tp_label *labels, int count, const char *keys, int *column, int *rival) {
@@ -50,7 +68,7 @@ static void find(const tp_label *labels, int count, const char *keys, int *colum
   *column = *rival = -1;
   for (int c = 0; c < count; c++) {
     const int place = tp_slice_among(tp_slice_of(labels[c].key), keys);
-    const int score = place < 0 ? 0 : 1000 - 3 * place + merit(labels[c].unit);
+    const int score = place < 0 ? 0 : 1000 - 4 * place + merit(labels[c].unit);
     if (score > best) {
       best = score;
       *column = c;
@@ -80,6 +98,38 @@ static void find_vector(const tp_label *labels, int count, const family *familie
       memcpy(columns->rival + first, rival, sizeof rival);
     }
   }
+}
+
+/* The last spelling is ParaView's numbering, and only "uu" and its like stand without a prefix. */
+static bool spelling_suits(const char *prefix, int spelling) {
+  return spelling < 3 ||
+         (spelling < SPELLINGS - 1 ? *prefix == 'r' : !strcmp(prefix, "reynoldsstress"));
+}
+
+static void find_stresses(const tp_label *labels, int count, tp_columns *columns) {
+  int best = 1;
+  for (size_t a = 0; a < sizeof stress_affixes / sizeof *stress_affixes; a++) {
+    for (int spelling = 0; spelling < SPELLINGS; spelling++) {
+      int column[6], rival[6], found = 0;
+      for (int i = 0; i < 6 && spelling_suits(stress_affixes[a][0], spelling); i++) {
+        char key[32];
+        snprintf(key, sizeof key, "%s%s%s", stress_affixes[a][0], stress_components[i][spelling],
+                 stress_affixes[a][1]);
+        find(labels, count, key, &column[i], &rival[i]);
+        found += column[i] >= 0;
+      }
+      if (found > best) {
+        best = found;
+        memcpy(columns->of + TP_FIELD_XX, column, sizeof column);
+      }
+    }
+  }
+}
+
+tp_columns tp_columns_with_stresses(const tp_label *labels, int count) {
+  tp_columns columns = tp_columns_by_name(labels, count);
+  find_stresses(labels, count, &columns);
+  return columns;
 }
 
 tp_columns tp_columns_by_name(const tp_label *labels, int count) {

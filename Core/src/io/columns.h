@@ -22,6 +22,12 @@ typedef enum {
   TP_FIELD_MASK,
   TP_FIELD_PREVIOUS,
   TP_FIELD_NEXT,
+  TP_FIELD_XX, /* Reynolds stresses, in the order of VTK's symmetric tensors */
+  TP_FIELD_YY,
+  TP_FIELD_ZZ,
+  TP_FIELD_XY,
+  TP_FIELD_YZ,
+  TP_FIELD_XZ,
   TP_FIELD_COUNT
 } tp_field;
 
@@ -33,6 +39,8 @@ typedef struct {
 } tp_columns;
 
 tp_columns tp_columns_by_name(const tp_label *labels, int count);
+/* The same, with the Reynolds stresses, which only fields have. */
+tp_columns tp_columns_with_stresses(const tp_label *labels, int count);
 /* How many of the `count` fields from `first` on have a column. */
 int tp_columns_found(const tp_columns *columns, tp_field first, int count);
 

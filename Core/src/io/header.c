@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "io/number.h"
+#include "io/tecplot.h"
 
 /* Lines searched for the first row, and rows below which no header is expected any more. */
 enum { MOST_HEADER_LINES = 1000, MOST_STRAY_ROWS = 24 };
@@ -55,7 +56,7 @@ static tp_slice take_name(tp_slice *rest, char delimiter, bool to_unit) {
   if (open || opens_bracket(*rest) || (to_unit && !tp_slice_empty(name) && name.end[-1] != ']')) {
     do {
       name.end = tp_take_cell(rest, ' ').end;
-    } while (rest->begin && name.end[-1] != ']' && name.end[-1] != ')');
+    } while (rest->begin && name.end[-1] != ']' && (name.end[-1] != ')' || *rest->begin == '['));
   }
   return name;
 }
@@ -164,6 +165,12 @@ static tp_status examine(tp_context *context, tp_table *table, search *s, tp_sli
   return TP_OK;
 }
 
+static bool is_squared_velocity(tp_slice cell) {
+  tp_label label;
+  tp_label_set_unit(&label, cell);
+  return tp_unit_has_length(label.root);
+}
+
 /* Takes units from the lines between the names and the first row. */
 static tp_status read_unit_rows(tp_context *context, tp_table *table, char delimiter,
                                 tp_place first_row) {
@@ -178,8 +185,8 @@ static tp_status read_unit_rows(tp_context *context, tp_table *table, char delim
       const tp_slice cell = tp_take_cell(&line, delimiter);
       const tp_unit unit = tp_unit_parse(cell);
       if (!tp_unit_understood(table->labels[c].unit) &&
-          (tp_unit_understood(unit) || opens_bracket(cell))) {
-        table->labels[c].unit = unit;
+          (tp_unit_understood(unit) || opens_bracket(cell) || is_squared_velocity(cell))) {
+        tp_label_set_unit(&table->labels[c], cell);
       }
     }
   }
@@ -267,7 +274,7 @@ static tp_status search_header(tp_context *context, tp_table *table, search *s) 
     if (s->rows == 0 && tp_tecplot_declares(trimmed)) {
       tp_text_seek(&table->text,
                    tp_slice_starts(tp_slice_of(table->title), "title") ? start : table->text.last);
-      return tp_read_tecplot_header(context, table);
+      return tp_tecplot_open(context, table);
     }
     if (s->rows == 0 && tp_slice_starts(trimmed, "#davis")) {
       tp_text_unread(&table->text);

@@ -8,11 +8,8 @@
 /* Any header: finds the syntax and hands over to the parsers below. */
 tp_status tp_read_header(tp_context *context, tp_table *table);
 
-/* Whether the line declares Tecplot's variables, and whether it ends a zone's rows. */
-bool tp_tecplot_declares(tp_slice line);
-bool tp_tecplot_ends_zone(tp_slice line);
-/* The records of the file or of a later zone. */
-tp_status tp_read_tecplot_header(tp_context *context, tp_table *table);
+/* Looks through the lines above the first row for the writing program and for units. */
+tp_status tp_read_comments(tp_context *context, tp_table *table);
 
 /* The one line of a DaVis text export. */
 tp_status tp_read_davis_header(tp_context *context, tp_table *table);

@@ -26,6 +26,7 @@ static const named_unit times[] = {{"s sec secs second seconds", 1},
                                    {"ns", 1e-9},
                                    {"min minute minutes", 60},
                                    {"h hr hour hours", 3600},
+                                   {"day days", 86400},
                                    {"frame frames fr dt", 0},
                                    {NULL, 0}};
 
@@ -99,22 +100,40 @@ tp_unit tp_unit_parse(tp_slice text) {
   return (tp_unit){.unknown = true};
 }
 
+static tp_unit parse_root(tp_slice text) {
+  char simple[64];
+  simplify(text, simple, sizeof simple);
+  char *power = simple;
+  while (tp_is_letter(*power)) {
+    power++;
+  }
+  const size_t length = *power == '2' ? 1 : strncmp(power, "\xC2\xB2", 2) == 0 ? 2 : 0;
+  memmove(power, power + length, strlen(power + length) + 1);
+  return tp_unit_parse(tp_slice_of(simple));
+}
+
+void tp_label_set_unit(tp_label *label, tp_slice unit) {
+  label->unit = tp_unit_parse(unit);
+  label->root = parse_root(unit);
+}
+
 /* Finds the unit of "x [mm]", "x (mm)[mm]", "X mm", "x_mm", "x/mm" or "x in mm", and returns
  * where the name ends. */
-static const char *split_unit(const char *text, tp_unit *unit) {
-  const char *bracket = strpbrk(text, "[(");
+static const char *split_unit(tp_label *label) {
+  const char *text = label->text, *bracket = strpbrk(text, "[(");
   if (bracket) {
     const char *square = strchr(bracket, '[');
-    *unit = tp_unit_parse(tp_slice_of(square ? square : bracket));
+    tp_label_set_unit(label, tp_slice_of(square ? square : bracket));
     return bracket;
   }
   for (const char *at = strpbrk(text, " _/,"); at; at = strpbrk(at + 1, " _/,")) {
     tp_slice rest = tp_slice_of(at + 1);
     rest.begin += tp_slice_starts(rest, "in ") ? 3 : 0;
-    const tp_unit found = tp_unit_parse(rest);
+    const tp_unit found = tp_unit_parse(rest), root = parse_root(rest);
     /* "t_min" is more often a minimum than minutes. */
-    if (tp_unit_understood(found) && found.seconds <= 1) {
-      *unit = found;
+    if ((tp_unit_understood(found) && found.seconds <= 1) ||
+        (tp_unit_has_length(root) && tp_unit_has_time(root))) {
+      tp_label_set_unit(label, rest);
       return at;
     }
   }
@@ -124,11 +143,11 @@ static const char *split_unit(const char *text, tp_unit *unit) {
 tp_label tp_label_parse(tp_slice text) {
   tp_label label = {0};
   tp_slice_copy(tp_slice_trim(text), label.text, sizeof label.text);
-  const char *end = split_unit(label.text, &label.unit);
+  const char *end = split_unit(&label);
   size_t used = 0;
   for (const char *at = label.text; at < end && used + 1 < sizeof label.key; at++) {
     /* Bars and primes stay, or |V| and u' would pass for components. */
-    if (!strchr(" _-.:#\"", *at)) {
+    if (!strchr(" _-.:#\"<>", *at)) {
       label.key[used++] = tp_lower(*at);
     }
   }

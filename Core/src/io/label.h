@@ -30,8 +30,11 @@ typedef struct {
   char text[128]; /* as written, in UTF-8 */
   char key[64];   /* without unit, blanks and punctuation, in lower case */
   tp_unit unit;
+  tp_unit root; /* the unit read as the square of a velocity, as in "m²/s²" or "(px/frame)^2" */
 } tp_label;
 
 tp_label tp_label_parse(tp_slice text);
+/* For a unit that is written apart from the name. */
+void tp_label_set_unit(tp_label *label, tp_slice unit);
 
 #endif

@@ -92,10 +92,11 @@ tp_status tp_layout_choose(tp_context *context, const tp_table *table, tp_layout
   }
   const char delimiter = count == 1 ? '\n' : strchr(choice, ',') ? ',' : ' ';
   const int given = tp_shape_with(rest, delimiter).cells;
-  if (given > count || given < count - 1) {
+  const bool plane_stresses = count == 6 && given == 3;
+  if (given != count && !plane_stresses && !(count == 3 && given == 2)) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT,
-                   "%s is \"%s\" but needs two or three columns, separated by commas.", setting,
-                   choice);
+                   "%s is \"%s\" but needs %s columns, separated by commas.", setting, choice,
+                   count == 6 ? "three or six" : "two or three");
   }
   for (int i = 0; rest.begin; i++) {
     const int column = find_column(table, tp_take_cell(&rest, delimiter));
@@ -115,7 +116,8 @@ tp_status tp_layout_choose(tp_context *context, const tp_table *table, tp_layout
         tp_layout_place(layout, (tp_field)field, 1, -1);
       }
     }
-    tp_layout_place(layout, (tp_field)(first + i), 1, column);
+    tp_layout_place(layout, plane_stresses && i == 2 ? TP_FIELD_XY : (tp_field)(first + i), 1,
+                    column);
   }
   return TP_OK;
 }
@@ -146,130 +148,4 @@ tp_status tp_layout_choose_common(tp_context *context, const tp_table *table, tp
     }
   }
   return TP_OK;
-}
-
-/* A component without a unit takes that of the others. */
-static tp_unit unit_of(const tp_label *labels, const tp_layout *layout, int field) {
-  const int count = field < TP_FIELD_ID ? 3 : 1;
-  for (int i = 0; labels && i < count; i++) {
-    const int column = layout->columns.of[count == 1 ? field : field / 3 * 3 + (field + i) % 3];
-    if (column >= 0 && (tp_unit_understood(labels[column].unit) || labels[column].unit.unknown)) {
-      return labels[column].unit;
-    }
-  }
-  return (tp_unit){0};
-}
-
-static tp_status wrong_unit(tp_context *context, const char *path, const tp_label *labels,
-                            int column, const char *expected, const char *setting) {
-  return TP_FILE_FAIL(context, path,
-                      "the unit of column %d (%s) is not a known unit of %s. Set %s.", column + 1,
-                      labels ? labels[column].text : "", expected, setting);
-}
-
-static tp_status resolve_positions(tp_context *context, const char *path, const tp_label *labels,
-                                   const tp_read_options *options, tp_layout *layout,
-                                   tp_unit *unit) {
-  for (int field = TP_FIELD_Z; field >= TP_FIELD_X; field--) {
-    *unit = unit_of(labels, layout, field);
-    if (options->length_scale > 0) {
-      layout->scale[field] = options->length_scale;
-    } else if ((unit->unknown || tp_unit_has_time(*unit)) && layout->columns.of[field] >= 0) {
-      return wrong_unit(context, path, labels, layout->columns.of[field], "length", "Length Unit");
-    } else {
-      layout->scale[field] = unit->metres > 0 ? unit->metres : unit->pixels ? 1 : layout->length;
-    }
-  }
-  if (options->length_scale > 0) {
-    return TP_OK;
-  }
-  if (unit->pixels) {
-    tp_assume(&layout->assumed, "Lengths are in pixels, and 1 m per pixel was assumed: set Length "
-                                "Unit to Custom and give the Length Scale.");
-  } else if (unit->metres == 0 && !layout->length_known) {
-    tp_assume(&layout->assumed, "No length unit is given, and %s were assumed: set Length Unit.",
-              layout->length == 1 ? "metres" : "millimetres");
-  }
-  return TP_OK;
-}
-
-/* `order` is 1 for velocities and 2 for accelerations. */
-static tp_status resolve_rates(tp_context *context, const char *path, const tp_label *labels,
-                               const tp_read_options *options, tp_layout *layout, int order,
-                               tp_unit position) {
-  static const tp_unit chosen[] = {[TP_VELOCITY_METRES_PER_SECOND] = {.metres = 1, .seconds = 1},
-                                   [TP_VELOCITY_LENGTH_PER_SECOND] = {.seconds = 1},
-                                   [TP_VELOCITY_LENGTH_PER_FRAME] = {.frames = true}};
-  const char *const quantity = order == 1 ? "velocity" : "acceleration";
-  bool guessed = false, first = true;
-  for (int field = 3 * order; field < 3 * order + 3; field++) {
-    const int column = layout->columns.of[field];
-    tp_unit unit = unit_of(labels, layout, field);
-    if (column < 0) {
-      continue;
-    }
-    if (options->velocity_unit != TP_VELOCITY_FROM_FILE) {
-      unit = chosen[options->velocity_unit];
-    } else if (unit.unknown || (tp_unit_has_time(unit) && !tp_unit_has_length(unit))) {
-      return wrong_unit(context, path, labels, column, quantity, "Velocity Unit");
-    } else if (!tp_unit_understood(unit)) {
-      unit = layout->rate;
-      guessed = position.metres > 0 && position.metres != 1 && options->length_scale == 0;
-    }
-    /* A bare length is a displacement from one image to the next. */
-    const bool per_frame = unit.seconds == 0;
-    if ((unit.pixels && position.metres > 0) ||
-        (!first && per_frame != layout->per_frame[order - 1])) {
-      return TP_FILE_FAIL(context, path,
-                          "the unit of column %d (%s) does not go with those of the other columns. "
-                          "Choose other columns, or set Velocity Unit.",
-                          column + 1, labels ? labels[column].text : "");
-    }
-    layout->per_frame[order - 1] = per_frame;
-    layout->scale[field] = (unit.metres > 0 ? unit.metres : layout->scale[field % 3]) /
-                           (per_frame ? 1 : pow(unit.seconds, order));
-    first = false;
-  }
-  if (guessed) {
-    tp_assume(&layout->assumed, "The %s has no unit, and %s were assumed: set Velocity Unit.",
-              quantity, layout->rate.metres > 0 ? "SI units" : "the positions' unit and seconds");
-  }
-  return TP_OK;
-}
-
-/* Leaves the column that tells time steps apart in TP_FIELD_TIME. */
-static tp_status resolve_clock(tp_context *context, const char *path, const tp_label *labels,
-                               const tp_read_options *options, tp_layout *layout) {
-  int *columns = layout->columns.of;
-  const tp_unit unit = unit_of(labels, layout, TP_FIELD_TIME);
-  const bool overridden = options->frame_interval > 0;
-  const bool misnamed = unit.unknown || tp_unit_has_length(unit);
-  layout->clock_varies = columns[TP_FIELD_TIME] >= 0 && (columns[TP_FIELD_FRAME] >= 0 || misnamed);
-  if (columns[TP_FIELD_FRAME] >= 0 && (columns[TP_FIELD_TIME] < 0 || overridden)) {
-    columns[TP_FIELD_TIME] = columns[TP_FIELD_FRAME];
-    layout->clock = TP_CLOCK_FRAMES;
-  } else if (columns[TP_FIELD_TIME] < 0) {
-    layout->clock = TP_CLOCK_NONE;
-  } else if (misnamed && !overridden) {
-    return wrong_unit(context, path, labels, columns[TP_FIELD_TIME], "time", "Frame Interval");
-  } else if (unit.seconds > 0) {
-    layout->clock = TP_CLOCK_SECONDS;
-    layout->scale[TP_FIELD_TIME] = unit.seconds;
-  } else {
-    layout->clock = unit.frames ? TP_CLOCK_FRAMES : TP_CLOCK_UNITLESS;
-  }
-  columns[TP_FIELD_FRAME] = -1;
-  return TP_OK;
-}
-
-tp_status tp_layout_resolve(tp_context *context, const char *path, const tp_label *labels,
-                            const tp_read_options *options, tp_layout *layout) {
-  for (int field = 0; field < TP_FIELD_COUNT; field++) {
-    layout->scale[field] = 1;
-  }
-  tp_unit position;
-  TP_TRY(resolve_positions(context, path, labels, options, layout, &position));
-  TP_TRY(resolve_rates(context, path, labels, options, layout, 1, position));
-  TP_TRY(resolve_rates(context, path, labels, options, layout, 2, position));
-  return resolve_clock(context, path, labels, options, layout);
 }

@@ -15,7 +15,7 @@ typedef enum {
 
 /* Sentences for the one warning that says what was assumed. */
 typedef struct {
-  char text[1024];
+  char text[1536];
 } tp_assumptions;
 
 void tp_assume(tp_assumptions *assumed, const char *format, ...) TP_PRINTF(2);
@@ -32,6 +32,12 @@ typedef struct {
   double length;
   bool length_known;
   tp_unit rate;
+  bool rate_known;
+  /* Accelerations and stresses are extras: one that cannot be used is left out with a warning, and
+   * each is among the other columns too. */
+  bool passes_on_extras;
+  bool zeros_missing; /* the program writes zeros where it has no vector */
+  bool pulse_unset;   /* the program took 1 s between the images, as it does until it is told */
 
   double scale[TP_FIELD_COUNT];
   bool per_frame[2]; /* velocities, accelerations: still to be divided by the frame interval */
@@ -53,7 +59,8 @@ static inline bool tp_is_chosen(const char *choice) {
   return choice && *choice;
 }
 
-/* Applies the user's `choice` of columns for `count` fields; `setting` names it in errors. */
+/* Applies the user's `choice` of columns for `count` fields (1, 3, or the 6 stresses); `setting`
+ * names it in errors. */
 tp_status tp_layout_choose(tp_context *context, const tp_table *table, tp_layout *layout,
                            tp_field first, int count, const char *choice, const char *setting);
 /* Applies the choices in `options` and requires positions. */

@@ -6,6 +6,7 @@
 #include "base/vector.h"
 #include "io/catalog.h"
 #include "io/lattice.h"
+#include "io/piv_checks.h"
 #include "io/piv_formats.h"
 
 /* Insight marks bad values by numbers near 1e10. */
@@ -16,18 +17,32 @@ typedef struct {
   double example[3]; /* a position that is off the grid or repeated */
 } tally;
 
+/* What the vectors of the first step that hold a measurement have as their flag. */
+typedef struct {
+  size_t zero, one, two, positive;
+} flag_tally;
+
+/* The quantities of a node, each with its components in consecutive fields. */
+enum { VELOCITY, ACCELERATION, STRESS, QUANTITIES };
+static const struct {
+  tp_field first;
+  size_t width;
+} quantities[QUANTITIES] = {{TP_FIELD_U, 3}, {TP_FIELD_AX, 3}, {TP_FIELD_XX, 6}};
+
 struct tp_piv_reader {
   tp_catalog catalog;
   tp_piv_reader_options options;
   tp_piv_grid grid;
-  double position_factor[3], velocity_factor[3];
+  double factor[TP_FIELD_COUNT]; /* from the pulse separation and the axes */
+  tp_piv_marking marking;
   bool zeros_missing;
-  bool reported_unplaced, reported_empty, checked;
+  bool reported_unplaced, reported_empty, reported_zeros, checked;
 
   double *positions; /* of the first step, while the grid is fitted */
   size_t position_count, position_capacity;
+  flag_tally flags;
 
-  double *velocities, *others;
+  double *values[QUANTITIES], *others; /* NULL for a quantity that the files lack */
   bool *filled;
   tally counts;
 };
@@ -42,13 +57,25 @@ static tp_status describe(tp_context *context, void *user, tp_table *table, tp_l
 
 static bool position_of(const tp_piv_reader *reader, const double *row, double *position) {
   for (int axis = 0; axis < 3; axis++) {
-    position[axis] = row[TP_FIELD_X + axis] * reader->position_factor[axis] + 0.0;
+    position[axis] = row[TP_FIELD_X + axis] * reader->factor[axis] + 0.0;
   }
   return tp_is_finite(position);
 }
 
+static double size_of(const double *row) {
+  return fabs(row[TP_FIELD_U]) + fabs(row[TP_FIELD_V]) + fabs(row[TP_FIELD_W]);
+}
+
 static bool collect_position(void *user, const double *row) {
   tp_piv_reader *reader = user;
+  flag_tally *flags = &reader->flags;
+  const double flag = row[TP_FIELD_FLAG];
+  if (size_of(row) > 0) {
+    flags->zero += flag == 0;
+    flags->one += flag == 1;
+    flags->two += flag == 2;
+    flags->positive += flag > 0;
+  }
   tp_arena *arena = &reader->catalog.arena;
   reader->positions = tp_arena_reserve(arena, reader->positions, &reader->position_capacity,
                                        reader->position_count + 1, 3 * sizeof(double));
@@ -60,10 +87,10 @@ static bool collect_position(void *user, const double *row) {
   return true;
 }
 
-static tp_vector_state state_of(tp_piv_reader *reader, const double *row) {
+static tp_vector_state state_of(const tp_piv_reader *reader, const double *row) {
   const tp_layout *layout = &reader->catalog.layout;
   const double *velocity = row + TP_FIELD_U;
-  const double size = fabs(velocity[0]) + fabs(velocity[1]) + fabs(velocity[2]);
+  const double size = size_of(row);
   bool huge = false;
   for (int axis = 0; axis < 3; axis++) {
     huge |= fabs(velocity[axis]) > largest_velocity * layout->scale[TP_FIELD_U + axis];
@@ -72,10 +99,10 @@ static tp_vector_state state_of(tp_piv_reader *reader, const double *row) {
       (row[TP_FIELD_MASK] != 0 && row[TP_FIELD_MASK] != TP_FLAG_WORD_VALID)) {
     return TP_VECTOR_INVALID;
   }
-  reader->counts.zero += size == 0;
-  return layout->columns.of[TP_FIELD_FLAG] < 0
-             ? TP_VECTOR_VALID
-             : tp_piv_flag_state((tp_piv_marking)layout->kind, row[TP_FIELD_FLAG]);
+  const tp_vector_state state = layout->columns.of[TP_FIELD_FLAG] < 0
+                                    ? TP_VECTOR_VALID
+                                    : tp_piv_flag_state(reader->marking, row[TP_FIELD_FLAG]);
+  return state == TP_VECTOR_REPLACED && size == 0 ? TP_VECTOR_INVALID : state;
 }
 
 static bool place_vector(void *user, const double *row) {
@@ -101,41 +128,48 @@ static bool place_vector(void *user, const double *row) {
   counts->replaced += state == TP_VECTOR_REPLACED;
   if (state == TP_VECTOR_VALID || (state == TP_VECTOR_REPLACED && reader->options.keep_replaced)) {
     counts->valid++;
-    for (int axis = 0; axis < 3; axis++) {
-      reader->velocities[3 * (size_t)node + axis] =
-          row[TP_FIELD_U + axis] * reader->velocity_factor[axis] + 0.0;
+    counts->zero += size_of(row) == 0;
+    for (int q = 0; q < QUANTITIES; q++) {
+      const size_t first = quantities[q].first, width = quantities[q].width;
+      for (size_t i = 0; i < width && reader->values[q]; i++) {
+        reader->values[q][width * (size_t)node + i] =
+            row[first + i] * reader->factor[first + i] + 0.0;
+      }
     }
   }
   return true;
 }
 
-/* The correlation of du/dx and dv/dy, which continuity makes negative. NaN for too few nodes. */
-static double strain_correlation(const tp_piv_reader *reader) {
-  const size_t columns = (size_t)reader->grid.size[0], rows = (size_t)reader->grid.size[1];
-  const size_t nodes = tp_lattice_nodes(&reader->grid);
-  const double *velocities = reader->velocities;
-  double count = 0, sum[2] = {0}, squares[2] = {0}, products = 0;
-  for (size_t node = 0; node < nodes; node++) {
-    const size_t i = node % columns, j = node / columns % rows;
-    if (i == 0 || j == 0 || i + 1 == columns || j + 1 == rows) {
-      continue;
-    }
-    const double du = velocities[3 * (node + 1)] - velocities[3 * (node - 1)];
-    const double dv = velocities[3 * (node + columns) + 1] - velocities[3 * (node - columns) + 1];
-    if (isfinite(du + dv)) {
-      count++;
-      sum[0] += du;
-      sum[1] += dv;
-      squares[0] += du * du;
-      squares[1] += dv * dv;
-      products += du * dv;
+static void blank(tp_piv_reader *reader, size_t node) {
+  for (int q = 0; q < QUANTITIES; q++) {
+    for (size_t i = 0; i < quantities[q].width && reader->values[q]; i++) {
+      reader->values[q][quantities[q].width * node + i] = NAN;
     }
   }
-  const double u_variance = squares[0] - sum[0] * sum[0] / count;
-  const double v_variance = squares[1] - sum[1] * sum[1] / count;
-  const bool telling =
-      count >= 400 && u_variance > 0.01 * squares[0] && v_variance > 0.01 * squares[1];
-  return telling ? (products - sum[0] * sum[1] / count) / sqrt(u_variance * v_variance) : NAN;
+}
+
+static tp_status drop_masked_zeros(tp_context *context, tp_piv_reader *reader, const char *path) {
+  if (reader->counts.zero == 0 || reader->options.zeros != TP_ZEROS_FROM_FILE) {
+    return TP_OK;
+  }
+  bool *masked = reader->filled; /* no longer needed */
+  TP_TRY(tp_find_masked_zeros(context, &reader->grid, reader->values[VELOCITY], masked));
+  size_t count = 0;
+  for (size_t node = 0; node < tp_lattice_nodes(&reader->grid); node++) {
+    if (masked[node]) {
+      blank(reader, node);
+      count++;
+    }
+  }
+  reader->counts.valid -= count;
+  if (count > 0 && !reader->reported_zeros) {
+    reader->reported_zeros = true;
+    tp_warn(context,
+            "%s: %zu of %zu vectors are exactly zero, in patches or in moving fluid, and were "
+            "taken as missing. Set Zero Vectors to Missing to confirm that, or to Valid.",
+            path, count, reader->counts.rows);
+  }
+  return TP_OK;
 }
 
 static void report_doubts(tp_context *context, tp_piv_reader *reader, const char *path) {
@@ -153,14 +187,8 @@ static void report_doubts(tp_context *context, tp_piv_reader *reader, const char
     return;
   }
   reader->checked = true;
-  if (reader->options.zeros == TP_ZEROS_FROM_FILE && counts->zero > 4 + counts->rows / 10 &&
-      !tp_layout_has(&reader->catalog.layout, TP_FIELD_FLAG, 2)) {
-    tp_warn(context,
-            "%s: %zu of %zu vectors are exactly zero and were taken as measured. Set Zero Vectors.",
-            path, counts->zero, counts->rows);
-  }
-  const double correlation = strain_correlation(reader);
-  if (correlation > 0.4) {
+  double correlation;
+  if (tp_v_runs_against_y(&reader->grid, reader->values[VELOCITY], &correlation)) {
     tp_warn(context,
             "%s: du/dx and dv/dy rise and fall together (correlation %.2f), against continuity. If "
             "v runs against y, the pressure will be wrong: change Reverse V.",
@@ -175,8 +203,8 @@ tp_status tp_piv_reader_read(tp_context *context, tp_piv_reader *reader, size_t 
   TP_TRY(tp_stage(context, "Read"));
   const size_t nodes = tp_lattice_nodes(&reader->grid);
   memset(reader->filled, 0, nodes * sizeof(bool));
-  for (size_t i = 0; i < 3 * nodes; i++) {
-    reader->velocities[i] = NAN;
+  for (size_t node = 0; node < nodes; node++) {
+    blank(reader, node);
   }
   for (size_t i = 0; i < catalog->other_count * nodes; i++) {
     reader->others[i] = NAN;
@@ -194,13 +222,78 @@ tp_status tp_piv_reader_read(tp_context *context, tp_piv_reader *reader, size_t 
             ? "are not on the grid of the first time step. Open this file by itself."
             : "share their place with others. Check Position Columns and Time Column.");
   }
+  TP_TRY(drop_masked_zeros(context, reader, path));
   report_doubts(context, reader, path);
   tp_note_text(context, "Format", catalog->layout.format);
   tp_note_number(context, "ValidVectors", (double)counts->valid);
   tp_note_number(context, "InvalidVectors", (double)(nodes - counts->valid));
   tp_note_number(context, "ReplacedVectors", (double)counts->replaced);
-  *field = (tp_piv_field){reader->velocities, catalog->other_count > 0 ? reader->others : NULL};
+  *field =
+      (tp_piv_field){reader->values[VELOCITY], catalog->other_count > 0 ? reader->others : NULL,
+                     reader->values[ACCELERATION], reader->values[STRESS]};
   return tp_stage(context, NULL);
+}
+
+static void report_absent_components(tp_piv_reader *reader) {
+  static const char *const names[QUANTITIES] = {"velocity", "acceleration", "Reynolds stresses"};
+  const tp_layout *layout = &reader->catalog.layout;
+  const int *columns = layout->columns.of;
+  const tp_index *size = reader->grid.size;
+  for (int q = 0; q < QUANTITIES; q++) {
+    const int first = (int)quantities[q].first;
+    for (int axis = 0; axis < 3 && reader->values[q]; axis++) {
+      const bool no_shear =
+          q == STRESS && size[(axis + 1) % 3] > 1 && columns[TP_FIELD_XY + axis] < 0;
+      if (size[axis] > 1 && (columns[first + axis] < 0 || no_shear)) {
+        tp_assume(&reader->catalog.assumed,
+                  "The grid extends along %c but has no %s along it, and 0 was assumed.",
+                  "xyz"[axis], names[q]);
+      }
+    }
+  }
+}
+
+static tp_status allocate_nodes(tp_context *context, tp_piv_reader *reader) {
+  tp_catalog *catalog = &reader->catalog;
+  const size_t nodes = tp_lattice_nodes(&reader->grid);
+  size_t widths[QUANTITIES], total = catalog->other_count;
+  for (int q = 0; q < QUANTITIES; q++) {
+    const bool present =
+        tp_layout_has(&catalog->layout, quantities[q].first, (int)quantities[q].width);
+    total += widths[q] = present ? quantities[q].width : 0;
+  }
+  if (2 * (double)nodes * (double)total * sizeof(double) > tp_memory_limit()) {
+    return TP_OUT_OF_MEMORY(context);
+  }
+  for (int q = 0; q < QUANTITIES; q++) {
+    reader->values[q] = widths[q] > 0 ? TP_NEW(&catalog->arena, double, widths[q] * nodes) : NULL;
+  }
+  reader->others = TP_NEW(&catalog->arena, double, catalog->other_count *nodes);
+  reader->filled = TP_NEW(&catalog->arena, bool, nodes);
+  return catalog->arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
+}
+
+/* Settles what the flags mean where only the values of the first step can tell. */
+static void choose_marking(tp_piv_reader *reader) {
+  const tp_layout *layout = &reader->catalog.layout;
+  const flag_tally *flags = &reader->flags;
+  reader->marking = (tp_piv_marking)layout->kind;
+  if (reader->marking == TP_PIV_UNKNOWN) {
+    /* No measurement is of use if nine in ten of its vectors are bad. */
+    const bool positive = flags->positive > 9 * flags->zero;
+    reader->marking = positive ? TP_PIV_POSITIVE : TP_PIV_ZERO;
+    tp_assume(&reader->catalog.assumed,
+              "%s in column %d was taken to mark valid vectors: set Flag Column and Flags.",
+              positive ? "A positive number" : "0", layout->columns.of[TP_FIELD_FLAG] + 1);
+  } else if (reader->marking == TP_PIV_OPENPIV && reader->options.keep_replaced &&
+             flags->two == 0) {
+    reader->marking = TP_PIV_WINDEF;
+    if (flags->one > 0) {
+      tp_assume(&reader->catalog.assumed,
+                "No vector has the flag 2, so those with 1 were taken as replaced, as by OpenPIV's "
+                "windef: turn Keep Replaced Vectors off if they are outliers.");
+    }
+  }
 }
 
 static tp_status fit_grid(tp_context *context, tp_piv_reader *reader) {
@@ -226,49 +319,46 @@ static tp_status fit_grid(tp_context *context, tp_piv_reader *reader) {
             "it. That is harmless only if they were rounded.",
             path, 100 * misfit);
   }
-  for (int axis = 0; axis < 3; axis++) {
-    if (reader->grid.size[axis] > 1 && catalog->layout.columns.of[TP_FIELD_U + axis] < 0) {
-      tp_assume(&catalog->assumed,
-                "The grid extends along %c but has no velocity along it, and 0 was assumed.",
-                "xyz"[axis]);
-    }
-  }
-  const size_t nodes = tp_lattice_nodes(&reader->grid);
-  const double bytes = 2 * (double)nodes * (double)(3 + catalog->other_count) * sizeof(double);
-  if (bytes > tp_memory_limit()) {
-    return TP_OUT_OF_MEMORY(context);
-  }
-  reader->velocities = TP_NEW(&catalog->arena, double, 3 * nodes);
-  reader->others = TP_NEW(&catalog->arena, double, catalog->other_count *nodes);
-  reader->filled = TP_NEW(&catalog->arena, bool, nodes);
-  return catalog->arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
+  return TP_OK;
 }
 
-/* `stated` is the pulse separation in the file's header, or 0. */
-static void set_factors(tp_context *context, tp_piv_reader *reader, double stated) {
-  const tp_piv_reader_options *options = &reader->options;
+static double pulse_separation(tp_context *context, tp_piv_reader *reader) {
   const tp_layout *layout = &reader->catalog.layout;
-  double factor = 1;
-  if (layout->per_frame[0]) {
-    double pulse = options->pulse_separation > 0 ? options->pulse_separation : stated;
-    if (pulse == 0) {
-      pulse = reader->catalog.interval;
-      tp_assume(&reader->catalog.assumed,
-                "The vectors are displacements, and %g s between the images of a pair was "
-                "assumed: set Pulse Separation.",
-                pulse);
+  const double given = reader->options.pulse_separation;
+  const bool displacements =
+      layout->per_frame[0] || (layout->per_frame[1] && tp_layout_has(layout, TP_FIELD_AX, 3));
+  if (!displacements) {
+    if (given > 0) {
+      tp_assume(&reader->catalog.assumed, "The vectors are already velocities, so Pulse Separation "
+                                          "was not used: set Velocity Unit if they are not.");
     }
-    factor = 1 / pulse;
-    tp_note_number(context, "PulseSeparation", pulse);
-  } else if (options->pulse_separation > 0) {
-    tp_assume(&reader->catalog.assumed,
-              "The vectors are already velocities, so Pulse Separation was "
-              "not used: set Velocity Unit if they are not.");
+    return 1;
   }
+  double pulse = given > 0 ? given : reader->catalog.pulse_separation;
+  if (pulse == 0) {
+    pulse = layout->pulse_unset ? 1 : reader->catalog.interval;
+    tp_assume(&reader->catalog.assumed,
+              "%s, and %g s between the images of a pair was assumed: set Pulse Separation.",
+              layout->pulse_unset ? "The calibration factors of lengths and velocities are equal"
+                                  : "The vectors are displacements",
+              pulse);
+  }
+  tp_note_number(context, "PulseSeparation", pulse);
+  return pulse;
+}
+
+/* Whatever has one factor of v changes its sign with it. */
+static void set_factors(tp_piv_reader *reader, double pulse) {
+  const bool *per_frame = reader->catalog.layout.per_frame;
+  const double rate = per_frame[0] ? 1 / pulse : 1;
+  const double sign = reader->options.image_axes != reader->options.reverse_v ? -1 : 1;
+  double *factor = reader->factor;
   for (int axis = 0; axis < 3; axis++) {
-    reader->position_factor[axis] = axis == 1 && options->image_axes ? -1 : 1;
-    reader->velocity_factor[axis] =
-        axis == 1 && options->image_axes != options->reverse_v ? -factor : factor;
+    factor[TP_FIELD_X + axis] = axis == 1 && reader->options.image_axes ? -1 : 1;
+    factor[TP_FIELD_U + axis] = (axis == 1 ? sign : 1) * rate;
+    factor[TP_FIELD_AX + axis] = (axis == 1 ? sign : 1) / (per_frame[1] ? pulse * pulse : 1);
+    factor[TP_FIELD_XX + axis] = rate * rate;
+    factor[TP_FIELD_XY + axis] = (TP_FIELD_XY + axis == TP_FIELD_XZ ? 1 : sign) * rate * rate;
   }
 }
 
@@ -286,20 +376,23 @@ static tp_status open_reader(tp_context *context, tp_piv_reader *reader, const c
   }
   tp_catalog *catalog = &reader->catalog;
   TP_TRY(tp_stage(context, "Index"));
-  TP_TRY(tp_catalog_begin(context, catalog, paths, path_count, &options->read));
+  TP_TRY(tp_catalog_begin(context, catalog, paths, path_count, &options->read, options->libraries));
   reader->options = *options;
   reader->options.read = catalog->options;
   reader->options.flag_column = tp_catalog_keep(catalog, options->flag_column);
+  reader->options.acceleration_columns = tp_catalog_keep(catalog, options->acceleration_columns);
+  reader->options.stress_columns = tp_catalog_keep(catalog, options->stress_columns);
   TP_TRY(tp_catalog_describe(context, catalog, (tp_catalog_format){reader, describe, NULL}));
-  const double stated_pulse = catalog->table.pulse_separation;
-  reader->zeros_missing =
-      options->zeros == TP_ZEROS_MISSING ||
-      (options->zeros == TP_ZEROS_FROM_FILE && catalog->layout.kind == TP_PIV_ZEROS);
+  reader->zeros_missing = options->zeros == TP_ZEROS_MISSING ||
+                          (options->zeros == TP_ZEROS_FROM_FILE && catalog->layout.zeros_missing);
   TP_TRY(tp_catalog_index(context, catalog));
   TP_TRY(tp_catalog_finish(context, catalog));
   TP_TRY(tp_catalog_set_times(context, catalog, catalog->options.frame_interval));
-  set_factors(context, reader, stated_pulse);
+  set_factors(reader, pulse_separation(context, reader));
   TP_TRY(fit_grid(context, reader));
+  TP_TRY(allocate_nodes(context, reader));
+  report_absent_components(reader);
+  choose_marking(reader);
   tp_catalog_report(context, catalog);
   return tp_stage(context, NULL);
 }
@@ -329,36 +422,4 @@ void tp_piv_reader_destroy(tp_piv_reader *reader) {
     tp_catalog_release(&reader->catalog);
     free(reader);
   }
-}
-
-/* On a grid the first two rows differ in exactly one coordinate. */
-static bool starts_like_grid(tp_context *context, tp_table *table, const tp_layout *layout) {
-  tp_survey *survey;
-  if (tp_table_survey(context, table, 2, &survey) != TP_OK) {
-    return false;
-  }
-  int varying = 0;
-  for (int axis = 0; axis < 3; axis++) {
-    const int column = layout->columns.of[axis];
-    varying += column >= 0 && survey[column].first != survey[column].second;
-  }
-  return varying == 1;
-}
-
-bool tp_piv_reader_recognises(const char *path) {
-  tp_context *context = tp_context_create();
-  if (!context) {
-    return false;
-  }
-  const tp_piv_reader_options options = tp_piv_reader_options_default();
-  tp_table table;
-  tp_layout layout;
-  const bool recognised = tp_table_open(context, &table, path) == TP_OK &&
-                          tp_describe_piv(context, &table, &options, &layout) == TP_OK &&
-                          (layout.evident || (table.syntax == TP_SYNTAX_PLAIN &&
-                                              starts_like_grid(context, &table, &layout) &&
-                                              !tp_track_reader_recognises(path, NULL)));
-  tp_table_close(&table);
-  tp_context_destroy(context);
-  return recognised;
 }

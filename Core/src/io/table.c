@@ -4,8 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "io/decoders.h"
 #include "io/header.h"
 #include "io/number.h"
+#include "io/tecplot.h"
 
 tp_zone tp_zone_unknown(void) {
   return (tp_zone){.rows = -1, .time = NAN, .number = NAN};
@@ -101,18 +103,34 @@ static tp_status measure_last_digits(tp_context *context, tp_table *table) {
   return TP_OK;
 }
 
-tp_status tp_table_open(tp_context *context, tp_table *table, const char *path) {
-  *table = (tp_table){.mark = TP_NO_MARK, .zone = tp_zone_unknown()};
-  TP_TRY(tp_text_open(context, &table->text, path));
+static tp_status open_text(tp_context *context, tp_table *table) {
+  TP_TRY(tp_text_detect_encoding(context, &table->text));
+  const tp_place top = table->text.next;
   TP_TRY(tp_read_header(context, table));
   table->zone.start = table->text.next;
+  tp_text_seek(&table->text, top);
+  TP_TRY(tp_read_comments(context, table));
+  tp_text_seek(&table->text, table->zone.start);
+  return table->zone.decoded ? TP_OK : measure_last_digits(context, table);
+}
+
+tp_status tp_table_open(tp_context *context, tp_table *table, const char *path,
+                        tp_array_libraries libraries) {
+  *table = (tp_table){.mark = TP_NO_MARK, .zone = tp_zone_unknown()};
+  TP_TRY(tp_text_open(context, &table->text, path));
+  bool binary;
+  TP_TRY(tp_open_binary(context, table, libraries, &binary));
+  TP_TRY(binary ? TP_OK : open_text(context, table));
   table->first_zone = table->zone;
-  TP_TRY(measure_last_digits(context, table));
   tp_table_rewind(table);
   return TP_OK;
 }
 
 void tp_table_close(tp_table *table) {
+  if (table->decoder.close) {
+    table->decoder.close(table->decoder.state);
+  }
+  table->decoder = (tp_decoder){0};
   tp_text_close(&table->text);
 }
 
@@ -129,9 +147,9 @@ void tp_table_rewind(tp_table *table) {
 tp_status tp_table_next_zone(tp_context *context, tp_table *table, bool *found) {
   table->rows_read = 0;
   *found = table->text.next.offset < table->text.size;
-  if (*found && table->syntax == TP_SYNTAX_TECPLOT) {
-    TP_TRY(tp_read_tecplot_header(context, table));
-    table->zone.start = table->text.next;
+  if (table->decoder.load) {
+    *found = false;
+    TP_TRY(table->decoder.next_zone ? table->decoder.next_zone(context, table, found) : TP_OK);
   } else if (*found) {
     tp_slice line;
     TP_TRY(next_row_line(context, table, &line));
@@ -279,15 +297,28 @@ static tp_status decode_row(tp_context *context, tp_table *table, tp_slice line,
   return TP_OK;
 }
 
+static inline void derive_fields(const tp_table *table, double *row) {
+  for (int d = 0; d < table->derived_count; d++) {
+    row[table->derived[d].field] = row[table->derived[d].source] * table->derived[d].scale;
+  }
+}
+
 tp_status tp_table_row(tp_context *context, tp_table *table, int columns, double *row,
                        bool *found) {
+  if (table->zone.decoded) {
+    TP_TRY(tp_decoded_row(context, table, columns, row, found));
+    derive_fields(table, row);
+    return TP_OK;
+  }
   tp_slice line;
   TP_TRY(next_row_line(context, table, &line));
   *found = line.begin != NULL;
   if (*found) {
     table->rows_read++;
     table->line = line;
-    return decode_row(context, table, line, columns, row);
+    TP_TRY(decode_row(context, table, line, columns, row));
+    derive_fields(table, row);
+    return TP_OK;
   }
   const tp_zone *zone = &table->zone;
   const int64_t rows = table->rows_read;
@@ -355,17 +386,47 @@ tp_status tp_table_skip_alike(tp_context *context, tp_table *table, int column, 
   return TP_OK;
 }
 
-static void add_to_survey(tp_survey *survey, int64_t row, tp_slice cell) {
-  double value = NAN;
-  if (!tp_slice_number(cell, &value, NULL)) {
-    survey->has_words |= !tp_slice_missing(cell);
-    return;
-  }
+static void add_to_survey(tp_survey *survey, int64_t row, double value) {
   survey->whole &= value == floor(value);
   survey->lowest = fmin(survey->lowest, value);
   survey->highest = fmax(survey->highest, value);
   survey->first = row == 0 ? value : survey->first;
   survey->second = row == 1 ? value : survey->second;
+}
+
+static tp_status survey_decoded(tp_context *context, tp_table *table, int64_t rows,
+                                tp_survey *survey) {
+  TP_TRY(tp_load_zone(context, table));
+  for (int c = 0; c < table->column_count; c++) {
+    const double *values = table->values + c * table->zone.rows;
+    for (int64_t r = 0; r < rows && r < table->zone.rows; r++) {
+      if (!isnan(values[r])) {
+        add_to_survey(&survey[c], r, values[r]);
+      }
+    }
+  }
+  return TP_OK;
+}
+
+static tp_status survey_lines(tp_context *context, tp_table *table, int64_t rows,
+                              tp_survey *survey) {
+  for (; table->rows_read < rows; table->rows_read++) {
+    tp_slice line;
+    TP_TRY(next_row_line(context, table, &line));
+    if (!line.begin) {
+      break;
+    }
+    for (int c = 0; c < table->column_count && line.begin; c++) {
+      const tp_slice cell = tp_take_cell(&line, table->delimiter);
+      double value = NAN;
+      if (tp_slice_number(cell, &value, NULL)) {
+        add_to_survey(&survey[c], table->rows_read, value);
+      } else {
+        survey[c].has_words |= !tp_slice_missing(cell);
+      }
+    }
+  }
+  return TP_OK;
 }
 
 tp_status tp_table_survey(tp_context *context, tp_table *table, int64_t rows, tp_survey **survey) {
@@ -376,16 +437,8 @@ tp_status tp_table_survey(tp_context *context, tp_table *table, int64_t rows, tp
   for (int c = 0; c < table->column_count; c++) {
     (*survey)[c] = (tp_survey){true, false, INFINITY, -INFINITY, NAN, NAN};
   }
-  for (; table->rows_read < rows; table->rows_read++) {
-    tp_slice line;
-    TP_TRY(next_row_line(context, table, &line));
-    if (!line.begin) {
-      break;
-    }
-    for (int c = 0; c < table->column_count && line.begin; c++) {
-      add_to_survey(&(*survey)[c], table->rows_read, tp_take_cell(&line, table->delimiter));
-    }
-  }
+  TP_TRY(table->zone.decoded ? survey_decoded(context, table, rows, *survey)
+                             : survey_lines(context, table, rows, *survey));
   tp_table_enter(table, table->zone);
   return TP_OK;
 }

@@ -2,16 +2,16 @@
 #include <math.h>
 #include <string.h>
 
-#include "io/header.h"
 #include "io/number.h"
+#include "io/tecplot.h"
 
 typedef struct {
   bool in_variables, in_zone, in_auxiliary;
-  bool repeated; /* the file's variables are already known */
+  bool in_annotation, in_geometry; /* whose lines are skipped, in a geometry the numbers too */
+  bool repeated;                   /* the file's variables are already known */
   int variables;
   size_t capacity;
-  double sizes[3];
-  bool sized;
+  tp_tecplot_zone *zone;
 } records;
 
 static bool starts_record(tp_slice line, const char *word) {
@@ -27,10 +27,21 @@ bool tp_tecplot_declares(tp_slice line) {
          starts_assignment(tp_slice_after(line, "variables"));
 }
 
-bool tp_tecplot_ends_zone(tp_slice line) {
-  line = tp_slice_trim(line);
+static bool starts_data_set(tp_slice line) {
   return starts_record(line, "zone") || starts_record(line, "title") ||
          starts_record(line, "variables");
+}
+
+static bool starts_annotation(tp_slice line) {
+  return starts_record(line, "text") || starts_record(line, "geometry") ||
+         starts_record(line, "customlabels");
+}
+
+bool tp_tecplot_ends_zone(tp_slice line) {
+  line = tp_slice_trim(line);
+  return starts_data_set(line) || starts_annotation(line) ||
+         starts_record(line, "datasetauxdata") || starts_record(line, "varauxdata") ||
+         starts_record(line, "auxdata");
 }
 
 static bool separates(char c) {
@@ -109,6 +120,104 @@ static double number_of(tp_slice value, tp_slice *rest) {
   return tp_slice_number(value, &number, NULL) ? number : NAN;
 }
 
+/* The whole number at the start of `text`, or 0; `text` keeps what follows. */
+static int32_t take_index(tp_slice *text) {
+  *text = tp_slice_trim(*text);
+  int32_t index = 0;
+  for (; text->begin < text->end && tp_is_digit(*text->begin); text->begin++) {
+    index = index < INT32_MAX / 10 ? 10 * index + (*text->begin - '0') : index;
+  }
+  *text = tp_slice_trim(*text);
+  return index;
+}
+
+static bool take_sign(tp_slice *text, char sign) {
+  const bool found = text->begin < text->end && *text->begin == sign;
+  text->begin += found;
+  *text = tp_slice_trim(*text);
+  return found;
+}
+
+/* Marks the variables of a list such as "1,3-5". */
+static bool take_variables(tp_slice *text, int count, bool *listed) {
+  do {
+    const int32_t first = take_index(text), last = take_sign(text, '-') ? take_index(text) : first;
+    if (first < 1 || last < first || last > count) {
+      return false;
+    }
+    memset(listed + first - 1, true, (size_t)last - (size_t)first + 1);
+  } while (take_sign(text, ','));
+  return true;
+}
+
+/* What follows a list of variables: "=2" for the zone that has them, or "=CELLCENTERED". */
+static bool take_source(tp_slice key, tp_slice *text, int32_t ordinal, int32_t *source) {
+  const bool assigned = take_sign(text, '=');
+  if (tp_slice_is(key, "passivevarlist")) {
+    *source = TP_TECPLOT_PASSIVE;
+    return true;
+  }
+  if (tp_slice_is(key, "varlocation")) {
+    tp_slice word = {text->begin, text->begin};
+    while (word.end < text->end && tp_is_letter(*word.end)) {
+      word.end++;
+    }
+    text->begin = word.end;
+    *source = tp_slice_is(word, "cellcentered") ? TP_TECPLOT_IN_CELLS : ordinal;
+    return tp_slice_among(word, "nodal cellcentered") >= 0;
+  }
+  *source = assigned ? take_index(text) - 1 : ordinal - 1;
+  return *source >= 0 && *source < ordinal;
+}
+
+/* Reads "([1,2]=1, [3-5])", "[3]", or the older "(1,2)". */
+static tp_status assign_sources(tp_context *context, tp_table *table, records *r, tp_slice key,
+                                tp_slice value) {
+  const int count = table->column_count;
+  const int32_t ordinal = r->zone->rows.ordinal;
+  if (!r->zone->sources) {
+    TP_TRY(tp_tecplot_own_sources(context, table, r->zone));
+  }
+  int32_t *sources = r->zone->sources;
+  take_sign(&value, '(');
+  if (tp_slice_starts(value, "nodal") && !tp_slice_after(value, "cell").begin) {
+    return TP_OK;
+  }
+  for (bool more = true; more;) {
+    bool listed[TP_MOST_COLUMNS] = {false};
+    int32_t source;
+    const bool bracketed = take_sign(&value, '[');
+    if (!take_variables(&value, count, listed) || (bracketed && !take_sign(&value, ']')) ||
+        !take_source(key, &value, ordinal, &source)) {
+      return TP_LINE_FAIL(context, &table->text,
+                          "a list of variables is malformed, or names a variable or a zone that "
+                          "does not come before it. Export the file without shared variables.");
+    }
+    /* Where a variable lies matters only if it is stored here. */
+    const bool location = source == ordinal || source == TP_TECPLOT_IN_CELLS;
+    for (int c = 0; c < count; c++) {
+      sources[c] = listed[c] && (!location || sources[c] == ordinal) ? source : sources[c];
+    }
+    value = tp_slice_trim(value);
+    take_sign(&value, ',');
+    more = tp_slice_starts(value, "[");
+  }
+  return TP_OK;
+}
+
+static tp_status assign_packing(tp_context *context, tp_table *table, records *r, tp_slice value) {
+  const int choice = tp_slice_among(value, "point block ordered");
+  if (choice < 0) {
+    return TP_LINE_FAIL(context, &table->text,
+                        "only ordered zones are read, not finite elements. Export the data on a "
+                        "grid, or as a table with one point per row.");
+  }
+  if (choice < 2) {
+    r->zone->packing = choice == 0 ? TP_PACKING_POINT : TP_PACKING_BLOCK;
+  }
+  return TP_OK;
+}
+
 static tp_status assign(tp_context *context, tp_table *table, records *r, tp_slice key,
                         tp_slice *rest) {
   bool quoted;
@@ -128,16 +237,18 @@ static tp_status assign(tp_context *context, tp_table *table, records *r, tp_sli
     tp_slice_copy(value, table->title, sizeof table->title);
   } else if (tp_slice_is(key, "t")) {
     table->zone.number = trailing_number(value);
+    if (!r->repeated) {
+      tp_slice_copy(value, table->zone_title, sizeof table->zone_title);
+    }
   } else if (tp_slice_is(key, "solutiontime")) {
     table->zone.time = number_of(value, rest);
   } else if (axis >= 0) {
-    r->sizes[axis] = number_of(value, rest);
-    r->sized = true;
-  } else if (tp_slice_among(key, "f datapacking zonetype") >= 0 &&
-             tp_slice_among(value, "point ordered") < 0) {
-    return TP_LINE_FAIL(context, &table->text,
-                        "only ordered zones with one point per row are read. Export with POINT "
-                        "packing, or use ParaView's Tecplot reader.");
+    r->zone->sizes[axis] = number_of(value, rest);
+    r->zone->sized = true;
+  } else if (tp_slice_among(key, "f datapacking zonetype") >= 0) {
+    return assign_packing(context, table, r, value);
+  } else if (r->in_zone && tp_slice_among(key, "varsharelist d passivevarlist varlocation") >= 0) {
+    return assign_sources(context, table, r, key, value);
   }
   return TP_OK;
 }
@@ -151,8 +262,11 @@ static tp_status read_records(tp_context *context, tp_table *table, records *r, 
     } else if (!quoted && tp_slice_among(token, "datasetauxdata auxdata varauxdata") >= 0) {
       r->in_auxiliary = true;
       r->in_variables = false;
-    } else if (!quoted && tp_slice_is(token, "variables") && r->variables == 0) {
+    } else if (!quoted && tp_slice_is(token, "variables") && r->variables == 0 && !r->in_zone) {
       r->in_variables = true;
+    } else if (!quoted && !r->in_auxiliary && starts_annotation(token) &&
+               !starts_assignment(line) && !r->in_variables) {
+      break;
     } else if (!quoted && starts_assignment(line)) {
       TP_TRY(assign(context, table, r, token, &line));
     } else if (r->in_variables) {
@@ -168,21 +282,36 @@ static bool starts_with_value(tp_slice line) {
          (tp_is_digit(*cell.begin) || strchr("+-.", *cell.begin) || tp_slice_missing(cell));
 }
 
-tp_status tp_read_tecplot_header(tp_context *context, tp_table *table) {
-  records r = {.repeated = table->syntax == TP_SYNTAX_TECPLOT, .sizes = {1, 1, 1}};
-  table->syntax = TP_SYNTAX_TECPLOT;
-  table->named = true;
+/* Whether the line belongs to a record that only decorates a plot. A variable may be named "text".
+ */
+static bool skips(records *r, tp_slice line) {
+  line = tp_slice_trim(line);
+  if (tp_tecplot_ends_zone(line)) {
+    const bool named =
+        r->in_variables && !tp_slice_after(line, "=").begin && !starts_record(line, "customlabels");
+    r->in_annotation = starts_annotation(line) && !named;
+    r->in_geometry = r->in_annotation && starts_record(line, "geometry");
+    r->in_variables &= !r->in_annotation;
+  }
+  return r->in_annotation && (r->in_geometry || !starts_with_value(line));
+}
+
+tp_status tp_read_tecplot_header(tp_context *context, tp_table *table, tp_tecplot_zone *zone,
+                                 bool *found) {
+  const int32_t ordinal = zone->rows.ordinal;
+  records r = {.repeated = ordinal > 0, .zone = zone};
+  *zone = (tp_tecplot_zone){.rows.ordinal = ordinal, .sizes = {1, 1, 1}};
   table->zone = tp_zone_unknown();
+  tp_slice line;
   for (;;) {
-    tp_slice line;
     TP_TRY(tp_text_line(context, &table->text, &line));
     if (!line.begin) {
       break;
     }
-    if (tp_is_comment(line) || tp_is_empty_row(line)) {
+    if (tp_is_comment(line) || tp_is_empty_row(line) || skips(&r, line)) {
       continue;
     }
-    if (starts_with_value(line) || (r.in_zone && tp_tecplot_ends_zone(line))) {
+    if (starts_with_value(line) || (r.in_zone && starts_data_set(tp_slice_trim(line)))) {
       tp_text_unread(&table->text);
       break;
     }
@@ -191,10 +320,17 @@ tp_status tp_read_tecplot_header(tp_context *context, tp_table *table) {
   if (table->column_count == 0) {
     return TP_LINE_FAIL(context, &table->text, "VARIABLES names no column. Export the file again.");
   }
-  if (!r.sized && table->text.next.offset >= table->text.size) {
+  if (r.repeated && line.begin && !r.in_zone && r.variables == 0) {
+    return TP_LINE_FAIL(context, &table->text,
+                        "numbers follow a record that is no zone. Move the record below the rows.");
+  }
+  *found = line.begin || r.in_zone || r.variables > 0 || !r.repeated;
+  if (*found && !zone->sized && !line.begin) {
     return TP_LINE_FAIL(context, &table->text,
                         "the file ends inside a header. It is truncated: export or copy it again.");
   }
-  table->zone.gridded = (r.sizes[0] > 1) + (r.sizes[1] > 1) + (r.sizes[2] > 1) > 1;
-  return r.sized ? tp_table_declare_rows(context, table, r.sizes, 3) : TP_OK;
+  table->zone.ordinal = ordinal;
+  table->zone.start = table->text.next;
+  table->zone.gridded = (zone->sizes[0] > 1) + (zone->sizes[1] > 1) + (zone->sizes[2] > 1) > 1;
+  return TP_OK;
 }

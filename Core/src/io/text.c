@@ -23,6 +23,20 @@ tp_status tp_system_error(tp_context *context, const char *path, const char *rem
   return TP_FILE_FAIL(context, path, "%s. %s", cause, remedy);
 }
 
+tp_status tp_text_read_bytes(tp_context *context, const tp_text *text, int64_t offset, void *bytes,
+                             size_t count) {
+  if (offset > text->size || count > (uint64_t)(text->size - offset)) {
+    return tp_text_truncated(context, text);
+  }
+  const int64_t found = tp_file_read(text->descriptor, offset, bytes, count);
+  if (found < 0) {
+    return tp_system_error(context, text->path, "Check the disk or the connection.");
+  }
+  return found < (int64_t)count
+             ? TP_FILE_FAIL(context, text->path, "the file has changed. Reload it.")
+             : TP_OK;
+}
+
 /* Loads the buffer from the start of the next line. */
 static tp_status fill(tp_context *context, tp_text *text) {
   text->buffer_offset = text->next.offset;
@@ -30,12 +44,8 @@ static tp_status fill(tp_context *context, tp_text *text) {
   const int64_t left = text->size - text->buffer_offset;
   const size_t wanted =
       left < (int64_t)text->capacity ? (size_t)(left > 0 ? left : 0) : text->capacity;
-  const int64_t count = tp_file_read(text->descriptor, text->buffer_offset, text->buffer, wanted);
-  if (count < 0) {
-    return tp_system_error(context, text->path, "Check the disk or the connection.");
-  }
-  if (count < (int64_t)wanted) {
-    return TP_FILE_FAIL(context, text->path, "the file has changed. Reload it.");
+  if (wanted > 0) {
+    TP_TRY(tp_text_read_bytes(context, text, text->buffer_offset, text->buffer, wanted));
   }
   text->filled = wanted;
   text->buffer[text->filled] = '\0';
@@ -47,7 +57,7 @@ static uint32_t unit_at(const tp_text *text, size_t at) {
   return text->unit == 1 ? bytes[0] : bytes[text->low_byte] | bytes[1 - text->low_byte] << 8;
 }
 
-static tp_status detect_encoding(tp_context *context, tp_text *text) {
+tp_status tp_text_detect_encoding(tp_context *context, tp_text *text) {
   const char *bytes = text->buffer;
   if (text->filled >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0) {
     text->next.offset = 3;
@@ -87,8 +97,7 @@ tp_status tp_text_open(tp_context *context, tp_text *text, const char *path) {
   if (!text->buffer) {
     return TP_OUT_OF_MEMORY(context);
   }
-  TP_TRY(fill(context, text));
-  return detect_encoding(context, text);
+  return fill(context, text);
 }
 
 void tp_text_close(tp_text *text) {

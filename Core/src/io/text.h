@@ -32,9 +32,14 @@ typedef struct {
   size_t next_feed, next_return; /* the buffer has no LF, or no CR, from `next` up to here */
 } tp_text;
 
-/* Close `text` whether or not this succeeds. */
+/* Leaves the first bytes in the buffer. Close `text` whether or not this succeeds. */
 tp_status tp_text_open(tp_context *context, tp_text *text, const char *path);
 void tp_text_close(tp_text *text);
+/* Comes before the first line is read, and refuses what is not text. */
+tp_status tp_text_detect_encoding(tp_context *context, tp_text *text);
+/* For binary files. */
+tp_status tp_text_read_bytes(tp_context *context, const tp_text *text, int64_t offset, void *bytes,
+                             size_t count);
 
 tp_status tp_text_any_line(tp_context *context, tp_text *text, tp_slice *line);
 
@@ -78,6 +83,13 @@ void tp_text_set_error(tp_context *context, const tp_text *text, const char *for
 #define TP_FILE_FAIL(context, path, ...)                                                           \
   (tp_set_error(context, __VA_ARGS__),                                                             \
    TP_FAIL(context, TP_ERROR_FILE, "%s: %s", path, tp_context_error(context)))
+
+static inline tp_status tp_text_truncated(tp_context *context, const tp_text *text) {
+  return TP_FILE_FAIL(context, text->path,
+                      "the file declares more data than its %lld bytes hold. It is truncated or "
+                      "damaged: export or copy it again.",
+                      (long long)text->size);
+}
 
 /* An error with the system's words for errno. */
 tp_status tp_system_error(tp_context *context, const char *path, const char *remedy);

@@ -48,6 +48,15 @@ static bool is_pyptv_export(const tp_table *table) {
   return same;
 }
 
+static void set_pixels(tp_table *table, const tp_layout *layout) {
+  for (int field = TP_FIELD_X; field <= TP_FIELD_Z; field++) {
+    const int column = layout->columns.of[field];
+    if (column >= 0 && !tp_unit_understood(table->labels[column].unit)) {
+      table->labels[column].unit.pixels = true;
+    }
+  }
+}
+
 static void recognise_by_names(tp_table *table, tp_layout *layout) {
   const int *columns = layout->columns.of;
   const bool timed = tp_layout_has(layout, TP_FIELD_TIME, 2);
@@ -56,6 +65,20 @@ static void recognise_by_names(tp_table *table, tp_layout *layout) {
   layout->evident = tracked && table->syntax == TP_SYNTAX_PLAIN;
   if (table->syntax == TP_SYNTAX_TECPLOT) {
     recognise_tecplot(table, layout);
+  } else if (table->syntax == TP_SYNTAX_MATLAB_TRACKS) {
+    layout->format = "MATLAB track structs";
+    layout->kind = TP_TRACKS_STRUCTS;
+    layout->evident = layout->sequential = true;
+    layout->length = millimetre;
+    layout->rate = (tp_unit){.frames = true};
+  } else if (table->syntax == TP_SYNTAX_MATLAB || table->syntax == TP_SYNTAX_NETCDF) {
+    layout->format = table->syntax == TP_SYNTAX_MATLAB ? "MATLAB" : "NetCDF";
+    layout->evident = tracked || (!table->zone.gridded && tp_layout_has(layout, TP_FIELD_U, 3));
+  } else if (table->writer == TP_WRITER_TRACTRAC) {
+    layout->format = "TracTrac";
+    set_pixels(table, layout);
+    layout->rate = (tp_unit){.frames = true};
+    layout->rate_known = true;
   } else if (named(table, columns[TP_FIELD_X], "worldx") && has_column(table, "frameid")) {
     layout->format = "OpenLPT";
     layout->kind = TP_TRACKS_OPENLPT;
@@ -69,14 +92,10 @@ static void recognise_by_names(tp_table *table, tp_layout *layout) {
   } else if (named(table, columns[TP_FIELD_ID], "particle") && has_column(table, "mass") &&
              has_column(table, "ecc ep signal") && columns[TP_FIELD_FRAME] >= 0) {
     layout->format = "trackpy";
-    for (int field = TP_FIELD_X; field <= TP_FIELD_Z; field++) {
-      if (columns[field] >= 0 && !tp_unit_understood(table->labels[columns[field]].unit)) {
-        table->labels[columns[field]].unit.pixels = true;
-      }
-    }
+    set_pixels(table, layout);
   } else if (is_pyptv_export(table)) {
     layout->format = "pyptv text";
-    layout->length_known = true;
+    layout->length_known = layout->rate_known = true;
     layout->rate = (tp_unit){.frames = true};
   }
 }
@@ -102,7 +121,7 @@ static bool all_zero(const tp_survey *survey, int first, int end) {
 static void set_format(tp_layout *layout, const char *format, tp_track_kind kind, int position) {
   layout->format = format;
   layout->kind = (int)kind;
-  layout->evident = layout->may_be_empty = true;
+  layout->evident = layout->may_be_empty = layout->rate_known = true;
   tp_layout_place(layout, TP_FIELD_X, 3, position);
 }
 
@@ -144,7 +163,7 @@ static void recognise_myptv(const tp_table *table, const tp_survey *survey, tp_l
     return;
   }
   /* Five cameras also make eleven columns, but their blob numbers are whole. */
-  const bool raw = count == 5 || (count >= 8 && all_whole(survey, 4, count - 2));
+  const bool raw = count == 5 || (count >= 7 && all_whole(survey, 4, count - 2));
   const bool smoothed = count == 11 && (!raw || all_zero(survey, 4, 10));
   if (!raw && !smoothed) {
     return;

@@ -12,6 +12,7 @@ typedef enum {
   TP_TRACKS_TRAJ_POINT, /* whole tracks, with their age instead of an id and a frame */
   TP_TRACKS_MYPTV,      /* zeros stand for missing derivatives */
   TP_TRACKS_OPENLPT,    /* ids start again in every file */
+  TP_TRACKS_STRUCTS,    /* likewise, in MATLAB files */
   TP_TRACKS_HDF5
 } tp_track_kind;
 

@@ -420,7 +420,7 @@ static tp_status open_reader(tp_context *context, tp_track_reader *reader, const
   tp_catalog *catalog = &reader->catalog;
   tp_layout *layout = &catalog->layout;
   TP_TRY(tp_stage(context, "Index"));
-  TP_TRY(tp_catalog_begin(context, catalog, paths, path_count, &options->read));
+  TP_TRY(tp_catalog_begin(context, catalog, paths, path_count, &options->read, options->libraries));
   reader->id_column = tp_catalog_keep(catalog, options->track_id_column);
   reader->acceleration_columns = tp_catalog_keep(catalog, options->acceleration_columns);
   reader->superseded = TP_NEW(&catalog->arena, bool, path_count);
@@ -485,29 +485,4 @@ void tp_track_reader_destroy(tp_track_reader *reader) {
     tp_catalog_release(&reader->catalog);
     free(reader);
   }
-}
-
-bool tp_track_reader_recognises(const char *path, const tp_hdf5_access *hdf5) {
-  if (tp_is_hdf5(path)) {
-    return tp_hdf5_holds_tracks(hdf5, path);
-  }
-  tp_context *context = tp_context_create();
-  if (!context) {
-    return false;
-  }
-  tp_table table;
-  tp_layout layout;
-  bool recognised = tp_table_open(context, &table, path) == TP_OK;
-  if (recognised && table.column_count == 0) {
-    /* A series may start with an empty frame, which only its name gives away. */
-    const char *name = tp_base_name(path);
-    recognised =
-        tp_slice_among((tp_slice){name, name + strcspn(name, ".")}, "ptv_is xuap trajpoint") >= 0;
-  } else if (recognised) {
-    recognised = tp_recognise_tracks(context, &table, false, &layout) == TP_OK && layout.evident &&
-                 tp_layout_has(&layout, TP_FIELD_X, 3);
-  }
-  tp_table_close(&table);
-  tp_context_destroy(context);
-  return recognised;
 }

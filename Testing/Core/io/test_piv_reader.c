@@ -56,8 +56,8 @@ static void davis_tecplot_has_zones_and_flags(void **state) {
   assert_vector(velocities_at(r, 1), 7, -1, 0);
   assert_quiet(r);
   assert_refused(r->context,
-                 open_piv(r, "VARIABLES = x y u v\nZONE I=1 DATAPACKING=BLOCK\n1 2 3 4\n"),
-                 "POINT packing");
+                 open_piv(r, "VARIABLES = x y u v\nZONE N=1 ZONETYPE=FETRIANGLE\n1 2 3 4\n"),
+                 "only ordered zones");
 }
 
 static void tsi_has_its_header_on_one_line(void **state) {
