@@ -4,9 +4,11 @@ from typing import Any, Optional
 
 from paraview import servermanager, simple
 
-from trackpressure.display import scale_of, show_pressure
+from trackpressure import tracing
+from trackpressure.display import colour_map, draw, scale_of
 from trackpressure.proxies import (
-    PRESSURE_FILTERS, Proxy, create, error_of, has_array, kind_of, settings_of)
+    PRESSURE_FILTERS, Proxy, consumers, create, error_of, grid_port, has_array, is_gridded,
+    kind_of, needs_fit, producer_of, settings_of)
 
 PARTICLE_METHODS = ("Gaussian Process", "Voronoi Poisson", "Omnidirectional")
 GRID_METHODS = ("Omnidirectional", "Poisson")
@@ -14,14 +16,15 @@ SURFACE_METHODS = ("Network", "Boundary Fitted", "Nearest Neighbor", "Linear Ext
                    "Kernel Integration")
 # What a filter of another kind takes over from the selected one.
 SHARED_SETTINGS = ("Density", "KinematicViscosity", "Reference", "ReferencePoint", "ReferenceSpeed",
-                   "ReferencePressure", "KnownPressureArray", "VelocityArray", "AccelerationArray")
+                   "ReferencePressure", "KnownPressureArray", "VelocityArray", "AccelerationArray",
+                   "GridResolution", "GridExtent", "GridBounds", "WallCondition", "WallVelocity")
 
 
 @dataclass
 class Comparison:
     results: dict[str, Proxy]  # by method
     views: dict[str, Proxy]
-    table: Proxy  # ComparePressure; the norms are its output 1
+    table: Proxy  # ComparePressure; the norms are its output 1, and output 2 is shown
     layout: Proxy
 
 
@@ -29,8 +32,7 @@ def applicable(data: Proxy, kind: Optional[str]) -> list[tuple[str, str]]:
     """(filter, method) pairs; `kind` is the filter that the user has chosen, if any."""
     if kind == "SurfacePressure":
         return [(kind, method) for method in SURFACE_METHODS]
-    gridded = data.GetDataInformation().IsDataStructured() or "Velocity" in data.CellData.keys()
-    if kind == "PressureFromGrid" or (not kind and gridded):
+    if kind == "PressureFromGrid" or (not kind and is_gridded(data)):
         return [("PressureFromGrid", method) for method in GRID_METHODS]
     methods = [("PressureFromTracks", method) for method in PARTICLE_METHODS]
     if kind == "MeshlessPressure" or has_array(data, "Velocity"):
@@ -46,7 +48,7 @@ def create_result(kind: str, method: str, data: Proxy, model: Optional[Proxy],
     result = create(kind, Input=data, registrationName=method, **inputs)
     if model:
         names = settings_of(model) if kind == kind_of(model) else SHARED_SETTINGS
-        for name in (*names, "Walls", "Taps"):
+        for name in (*names, "Walls", "Taps", "Probe"):
             if result.SMProxy.GetProperty(name) and model.SMProxy.GetProperty(name):
                 result.SMProxy.GetProperty(name).Copy(model.SMProxy.GetProperty(name))
         result.UpdateVTKObjects()
@@ -94,24 +96,26 @@ def lay_out(results: dict[str, Proxy], table: Proxy, time: float) -> Comparison:
     rows = split_evenly(layout, above, -(-len(results) // columns), across=False)
     cells = [cell for index, row in enumerate(rows) for cell in split_evenly(
         layout, row, min(columns, len(results) - index * columns), across=True)]
-    scale = scale_of(next(iter(results.values())), time)
+    shown = {method: result[grid_port(result) or 0] for method, result in results.items()}
+    scale = scale_of(next(iter(shown.values())), time)
+    # Its own map, or the comparison would recolour every other view of a pressure.
+    colours = colour_map(scale, f"Pressure of {name}")
     views: dict[str, Proxy] = {}
     contours = []
-    for cell, (method, result) in zip(cells, results.items()):
-        view = views[method] = simple.CreateView("RenderView", OrientationAxesVisibility=0)
+    for cell, (method, result) in zip(cells, shown.items()):
+        view = views[method] = simple.CreateView("RenderView")
         layout.AssignView(cell, view)
-        contours.append(show_pressure(result, view, scale))
-        label = simple.Text(Text=method, registrationName=f"{method} label")
-        simple.Show(label, view, FontSize=16, WindowLocation="Upper Center")
+        # The legend names the method, which spares the pipeline browser a label for each view.
+        contours.append(draw(result, view, scale, colours, f"{method}: pressure (Pa)"))
     first, *others = views.values()
     for index, view in enumerate(others):
         simple.AddCameraLink(first, view, f"{name} camera {index}")
     link_iso_values([contour for contour in contours if contour], f"{name} iso-values")
     sheet = simple.CreateView("SpreadSheetView")
     layout.AssignView(above + 1, sheet)
-    simple.Show(simple.OutputPort(table, 1), sheet)
+    simple.Show(simple.OutputPort(table, 2), sheet)
     sheet.FieldAssociation = "Row Data"
-    sheet.HiddenColumnLabels = ["Row ID", "Input"]
+    sheet.HiddenColumnLabels = ["Row ID"]
     simple.SetActiveView(first)
     simple.SetActiveSource(contours[0] or table)
     return Comparison(results, views, table, layout)
@@ -126,12 +130,17 @@ def compare_methods(source: Optional[Proxy] = None, **properties: Any) -> Compar
     source = source or simple.GetActiveSource()
     if source is None:
         raise ValueError("Nothing is selected. Select tracks, a PIV field or a pressure filter.")
+    with tracing.as_one_call("compare_methods", source, **properties):
+        return compare(source, properties)
+
+
+def compare(source: Proxy, properties: dict[str, Any]) -> Comparison:
     time = simple.GetTimeKeeper().Time
-    model = source if kind_of(source) in PRESSURE_FILTERS else None
+    model = producer_of(source) if kind_of(source) in PRESSURE_FILTERS else None
     data = model.Input if model else source
     data.UpdatePipeline(time)
-    if not model and has_array(data, "TrackId") and not has_array(data, "Acceleration"):
-        data = create("FitTracks", Input=data)
+    if not model and needs_fit(data):
+        data = next(iter(consumers(data, "FitTracks")), None) or create("FitTracks", Input=data)
         data.UpdatePipeline(time)
     chosen = "SurfacePressure" if "Surface" in properties else kind_of(model) if model else None
     results, errors = {}, {}

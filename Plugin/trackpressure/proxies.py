@@ -24,6 +24,30 @@ def has_array(proxy: Proxy, name: str) -> bool:
     return name in proxy.PointData.keys() or name in proxy.CellData.keys()
 
 
+def is_gridded(data: Proxy) -> bool:
+    return bool(data.GetDataInformation().IsDataStructured()) or "Velocity" in data.CellData.keys()
+
+
+def needs_fit(data: Proxy) -> bool:
+    return has_array(data, "TrackId") and not has_array(data, "Acceleration")
+
+
+def producer_of(data: Proxy) -> Proxy:
+    """The filter itself, given it or one of its outputs."""
+    return servermanager._getPyProxy(data.SMProxy)
+
+
+def consumers(data: Proxy, *kinds: str) -> list[Proxy]:
+    """The filters of these kinds whose Input is this output, oldest first."""
+    found = []
+    for _, proxy in sorted(simple.GetSources().items(), key=lambda item: int(item[0][1])):
+        feed = proxy.SMProxy.GetProperty("Input")
+        if kind_of(proxy) in kinds and feed.GetNumberOfProxies() and (
+                feed.GetProxy(0), feed.GetOutputPortForConnection(0)) == (data.SMProxy, data.Port):
+            found.append(proxy)
+    return found
+
+
 def port_names(proxy: Proxy) -> list[str]:
     return [proxy.SMProxy.GetOutputPortName(port)
             for port in range(proxy.SMProxy.GetNumberOfOutputPorts())]

@@ -1,4 +1,5 @@
 """Replays a new user's first session in the real ParaView GUI."""
+import re
 import time
 import xml.etree.ElementTree as ElementTree
 from collections import Counter
@@ -20,8 +21,13 @@ def read_state(path):
 
 
 class Gui(support.PipelineTest):
-    def replay(self, name, **values):
-        text = Path(__file__).with_name(name).read_text()
+    def replay(self, name, edit=str, expected=(), **values):
+        """`expected` are phrases of the warnings that the data deserve."""
+        def complaints():
+            return [line for line in sessions.complaints(log)
+                    if not any(phrase in line for phrase in expected)]
+
+        text = edit(Path(__file__).with_name(name).read_text())
         for key, value in values.items():
             text = text.replace(f"@{key}@", escape(str(value), {'"': "&quot;"}))
         script, log = self.folder / name, self.folder / "log.txt"
@@ -34,10 +40,42 @@ class Gui(support.PipelineTest):
         with sessions.started(command, log, environment) as paraview:
             # A replay that has failed waits in a dialog for ever.
             deadline = time.monotonic() + 300
-            while paraview.poll() is None and time.monotonic() < deadline and \
-                    not sessions.complaints(log):
+            while paraview.poll() is None and time.monotonic() < deadline and not complaints():
                 time.sleep(0.5)
-            self.assertEqual((sessions.complaints(log), paraview.poll()), ([], 0), log.read_text())
+            self.assertEqual((complaints(), paraview.poll()), ([], 0), log.read_text())
+
+    def show_pressure(self, path, interval, edit=str, expected=()):
+        """Returns the time and the kinds of proxy, once there is a picture."""
+        script = edit(Path(__file__).with_name("show_pressure.xml").read_text())
+        path_to_picture = script.split("@FILE@")[1].split("The picture is there")[0]
+        self.assertLessEqual(len(re.findall('command="(?!set_string)', path_to_picture)), 4)
+        self.replay("show_pressure.xml", edit, expected, FILE=path, INTERVAL=interval,
+                    FOLDER=self.folder)
+        state = ElementTree.parse(self.folder / "shown.pvsm")
+        legends = [[bar.find(f"Property[@name='{name}']/Element").get("value")
+                    for name in ("Title", "Visibility")]
+                   for bar in state.iterfind(".//Proxy[@type='ScalarBarWidgetRepresentation']")]
+        self.assertIn(["Pressure (Pa)", "1"], legends)
+        kinds, _, now = read_state(self.folder / "shown.pvsm")
+        return now, kinds
+
+    def test_four_clicks_show_the_challenge_recording(self):
+        files = support.reference("formats/homer_da_challenge") / "DA_ppp_0_005_PartFile_..dat"
+        now, kinds = self.show_pressure(files, 0.0006)
+        self.assertAlmostEqual(now, 12 * 0.0006)
+        self.assertEqual((kinds["TrackPressurePressureFromTracks"], kinds["Contour"]), (1, 1))
+
+    def test_four_clicks_show_the_tsi_series(self):
+        def tick_whole_run(script):
+            """No other reader takes the file, and the file dialog does not group its run."""
+            script = re.sub(".*pqSelectReaderDialog.*", "", script)
+            return re.sub("(.*/)FrameInterval/.*", r'\g<0>\1ReadWholeRun/CheckBox" '
+                          'command="set_boolean" arguments="true"/>', script)
+
+        first = support.reference("formats/tsi_insight/Run000001.T000.D000.P000.H001.L.vec")
+        now, kinds = self.show_pressure(first, 0.002, tick_whole_run, ["vtkTrackPressureFromGrid"])
+        self.assertAlmostEqual(now, 0.004)
+        self.assertEqual((kinds["TrackPressurePressureFromGrid"], kinds["Contour"]), (1, 0))
 
     def test_the_first_session(self):
         self.replay("first_session.xml", PLUGIN=programs.PLUGIN, FOLDER=self.folder,

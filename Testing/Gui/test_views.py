@@ -4,16 +4,30 @@ import io
 import shutil
 
 import numpy as np
+from paraview import smtrace
 
+import sessions
 import support
 from support import pv
-from trackpressure import compare_methods
+from trackpressure import compare_methods, show_recording
 from trackpressure.proxies import PRESSURE_FILTERS, kind_of
+
+
+def picture():
+    """What must hold still in the active view."""
+    view, contour = pv.GetActiveView(), pv.FindSource("Pressure iso-surfaces")
+    return [*contour.Isosurfaces, *pv.GetColorTransferFunction("Pressure").RGBPoints,
+            *view.CameraPosition, view.CameraParallelScale]
+
+
+def kinds():
+    return sorted(map(kind_of, pv.GetSources().values()))
 
 
 class Views(support.PipelineTest):
     def tearDown(self):
         support.servermanager.ProxyManager().UnRegisterAllLinks()  # they outlive a reset
+        pv.SetActiveView(None)  # so does this
         pv.ResetSession()
         super().tearDown()
 
@@ -50,6 +64,47 @@ class Views(support.PipelineTest):
         self.assertEqual([(result.Method, result.Density) for result in results.values()],
                          [("Omnidirectional", 1.2), ("Poisson", 1.2)])
         self.assertEqual(list(compare_methods(field).results), list(results))
+
+    def test_tracks_get_a_picture_that_holds_still_and_that_a_trace_replays(self):
+        tracks = str(sessions.few_tracks(self.folder))
+        pv.GetActiveViewOrCreate("RenderView")
+        smtrace.start_trace()
+        reader = pv.ParticleTrackReader(FileName=tracks)
+        reader.SMProxy.GetProperty("FrameInterval").SetUncheckedElement(0, 0.02)
+        pressure = show_recording(reader, GridResolution=16, Reference="Point",
+                                  ReferencePressure=50)
+        trace, shown, made = smtrace.stop_trace(), picture(), kinds()
+        self.assertEqual(made, ["Contour", "FitTracks", "ParticleTrackReader",
+                                "PressureFromTracks"])
+        self.assertAlmostEqual(pv.GetActiveView().ViewTime, 0.08)
+        colours = pv.GetColorTransferFunction("Pressure").RGBPoints
+        self.assertAlmostEqual(colours[0] + colours[-4], 100)
+        pv.GetAnimationScene().GoToNext()
+        self.assertEqual(picture(), shown)
+        self.assertEqual(show_recording(pv.FindSource("Pressure iso-surfaces")), pressure)
+        self.assertEqual(kinds(), made)
+        self.tearDown()
+        exec(trace, {})
+        self.assertEqual(kinds(), made)
+        np.testing.assert_allclose(picture(), shown)
+
+    def test_a_comparison_leaves_the_users_view_alone(self):
+        flow = pv.BenchmarkFlow(Flow="Ethier-Steinman", Sampling="Grid", NumberOfParticles=500)
+        pressure, view = show_recording(flow), pv.GetActiveView()
+        shown, count, made = picture(), len(view.Representations), kinds()
+        compare_methods(pressure, Density=1)
+        pv.SetActiveView(view)
+        self.assertEqual((picture(), len(view.Representations)), (shown, count))
+        self.assertEqual(kinds(), sorted(
+            made + ["ComparePressure"] + 2 * ["Contour", "PressureFromGrid"]))
+
+    def test_statistics_get_their_charts(self):
+        flow = pv.BenchmarkFlow(Flow="Taylor-Green", Sampling="Grid", NumberOfFrames=6)
+        show_recording(pv.PressureStatistics(Input=pv.PressureFromGrid(Input=flow),
+                                             TapPoints=[0, 0, 0]))
+        plots = [chart.Representations[0] for chart in pv.GetViews("XYChartView")]
+        self.assertEqual(sorted(plot.XArrayName[0] for plot in plots), ["Frequency", "Time"])
+        self.assertTrue(all("Tap0" in plot.SeriesVisibility for plot in plots))
 
     def test_a_method_that_does_not_suit_is_left_out(self):
         flow = pv.BenchmarkFlow(Flow="Potential Sphere", NumberOfParticles=400, WallResolution=12)
