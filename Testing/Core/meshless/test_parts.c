@@ -2,7 +2,7 @@
 
 #include "base/random.h"
 #include "base/vector.h"
-#include "meshless/gaussians.h"
+#include "meshless/clusters.h"
 #include "meshless/kkt.h"
 #include "trackpressure/meshless.h"
 
@@ -76,8 +76,8 @@ static tp_gaussians place_basis(fixture *f, int dimension, const tp_meshless_opt
   sites.tree = tree;
   tp_constraint wall = {.point = {1, 0, 0}};
   tp_gaussians basis;
-  assert_ok(f->context, tp_gaussians_place(f->context, &f->arena, &sites,
-                                           &(tp_constraints){1, &wall, NULL}, options, &basis));
+  const tp_cluster_plan plan = {&sites, 1, &wall, options, NULL};
+  assert_ok(f->context, tp_place_gaussians(f->context, &f->arena, &plan, &basis));
   tp_kdtree_destroy(tree);
   return basis;
 }
