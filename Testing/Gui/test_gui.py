@@ -21,7 +21,7 @@ def read_state(path):
 
 
 class Gui(support.PipelineTest):
-    def replay(self, name, edit=str, expected=(), **values):
+    def replay(self, program, name, edit=str, expected=(), **values):
         """`expected` are phrases of the warnings that the data deserve."""
         def complaints():
             return [line for line in sessions.complaints(log)
@@ -34,9 +34,10 @@ class Gui(support.PipelineTest):
         script.write_text(text)
         environment = {**programs.OUTSIDE, "XDG_CONFIG_HOME": str(self.folder),
                        "XDG_RUNTIME_DIR": str(self.folder),
-                       "DASHBOARD_TEST_FROM_CTEST": "1",  # ParaView then asks for no confirmation
-                       "PV_MACRO_PATH": str(support.ROOT / "Plugin/Macros")}
-        command = ["paraview", "--dr", f"--test-script={script}", "--exit"]
+                       "DASHBOARD_TEST_FROM_CTEST": "1"}  # ParaView then asks for no confirmation
+        if program == "paraview":
+            environment["PV_MACRO_PATH"] = str(support.ROOT / "Plugin/Macros")
+        command = [program, "--dr", f"--test-script={script}", "--exit"]
         with sessions.started(command, log, environment) as paraview:
             # A replay that has failed waits in a dialog for ever.
             deadline = time.monotonic() + 300
@@ -49,8 +50,8 @@ class Gui(support.PipelineTest):
         script = edit(Path(__file__).with_name("show_pressure.xml").read_text())
         path_to_picture = script.split("@FILE@")[1].split("The picture is there")[0]
         self.assertLessEqual(len(re.findall('command="(?!set_string)', path_to_picture)), 4)
-        self.replay("show_pressure.xml", edit, expected, FILE=path, INTERVAL=interval,
-                    FOLDER=self.folder)
+        self.replay(programs.BUILD / "bin/trackpressure", "show_pressure.xml", edit, expected,
+                    FILE=path, INTERVAL=interval, FOLDER=self.folder)
         state = ElementTree.parse(self.folder / "shown.pvsm")
         legends = [[bar.find(f"Property[@name='{name}']/Element").get("value")
                     for name in ("Title", "Visibility")]
@@ -78,7 +79,7 @@ class Gui(support.PipelineTest):
         self.assertEqual((kinds["TrackPressurePressureFromGrid"], kinds["Contour"]), (1, 0))
 
     def test_the_first_session(self):
-        self.replay("first_session.xml", PLUGIN=programs.PLUGIN, FOLDER=self.folder,
+        self.replay("paraview", "first_session.xml", PLUGIN=programs.PLUGIN, FOLDER=self.folder,
                     TRACKS=sessions.few_tracks(self.folder))
         expected = {"TrackPressureParticleTrackReader": 1, "TrackPressureFitTracks": 1,
                     "TrackPressurePressureFromTracks": 4, "TrackPressureMeshlessPressure": 1,
