@@ -1,15 +1,13 @@
 #include "Hdf5Access.h"
 
-#include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <vtk_hdf5.h>
 
 namespace tp {
 namespace {
-
-constexpr double MostValuesPerByte = 1100; // deflate expands at most 1032-fold
 
 // Owns an HDF5 identifier of any kind.
 class Handle {
@@ -29,6 +27,23 @@ public:
 private:
   hid_t Id;
 };
+
+// Values that were declared but never written would all read as zeros.
+bool StoresItsValues(hid_t dataset) {
+  constexpr double mostValuesPerByte = 1100; // deflate expands at most 1032-fold
+  const Handle space(H5Dget_space(dataset));
+  const auto values = static_cast<double>(H5Sget_simple_extent_npoints(space));
+  return values >= 0 &&
+         values <= mostValuesPerByte * static_cast<double>(H5Dget_storage_size(dataset));
+}
+
+herr_t CheckSize(hid_t group, const char *name, const H5L_info_t *link, void *) noexcept {
+  if (link->type != H5L_TYPE_HARD) {
+    return 0;
+  }
+  const Handle object(H5Oopen(group, name, H5P_DEFAULT));
+  return object >= 0 && (H5Iget_type(object) != H5I_DATASET || StoresItsValues(object)) ? 0 : -1;
+}
 
 herr_t CollectName(hid_t, const char *name, const H5L_info_t *link, void *names) noexcept {
   try {
@@ -109,11 +124,7 @@ struct Hdf5Access::File {
     }
     *rows = size[0];
     *columns = H5Tget_class(type) == H5T_FLOAT || H5Tget_class(type) == H5T_INTEGER ? size[1] : 0;
-    // Rows that were declared but never written would all read as zeros.
-    const double stored = static_cast<double>(H5Dget_storage_size(this->Dataset));
-    const double values =
-        static_cast<double>(size[0]) * std::max(static_cast<double>(*columns), 1.0);
-    return values <= MostValuesPerByte * stored;
+    return StoresItsValues(this->Dataset);
   }
 
   bool Read(size_t dataset, const char *member, size_t first, size_t rows, size_t width,
@@ -160,5 +171,16 @@ Hdf5Access::Hdf5Access() : Opened(std::make_unique<File>()), Functions{} {
 }
 
 Hdf5Access::~Hdf5Access() = default;
+
+bool Hdf5Access::IsWhole(const char *path) {
+  File file;
+  size_t count = 0;
+  if (!file.Open(path, &count)) {
+    return false;
+  }
+  const bool whole = H5Lvisit(file.Root, H5_INDEX_NAME, H5_ITER_NATIVE, CheckSize, nullptr) >= 0;
+  file.Close();
+  return whole;
+}
 
 } // namespace tp

@@ -12,6 +12,8 @@ class Hdf5Access {
 public:
   Hdf5Access();
   ~Hdf5Access();
+  // Whether the file opens, and no dataset declares far more values than it stores.
+  static bool IsWhole(const char *path);
   operator const tp_hdf5_access *() const { return &this->Functions; }
 
 private:

@@ -8,6 +8,8 @@
 
 #include <matio.h>
 
+#include "Hdf5Access.h"
+
 namespace tp {
 namespace {
 
@@ -38,11 +40,12 @@ public:
     Mat_LogInitFunc("TrackPressure", [](int, char *) {});
     auto file = std::make_unique<MatlabFile>();
     file->File.reset(Mat_Open(path, MAT_ACC_RDONLY));
-    if (!file->File) {
+    const bool hdf5 = file->File && Mat_GetVersion(file->File.get()) == MAT_FT_MAT73;
+    if (!file->File || (hdf5 && !Hdf5Access::IsWhole(path))) {
       return nullptr;
     }
     // In version 7.3 an object that matio does not know looks like the end of the file.
-    const int mostFailures = Mat_GetVersion(file->File.get()) == MAT_FT_MAT73 ? 16 : 1;
+    const int mostFailures = hdf5 ? 16 : 1;
     for (int failures = 0; failures < mostFailures;) {
       Variable variable(Mat_VarReadNextInfo(file->File.get()), Mat_VarFree);
       failures = variable ? 0 : failures + 1;

@@ -2,7 +2,7 @@
   <ProxyGroup name="sources">
     <SourceProxy name="TrackPressureParticleTrackReader" label="Particle Track Reader" class="vtkTrackPressureParticleTrackReader">
       <Documentation short_help="Read particle tracks." long_help="Read particle tracks as points per time step, in SI units.">
-        Reads Tecplot ASCII (DaVis Shake-the-Box, the Data Assimilation Challenge), OpenPTV (ptv_is, xuap, trajPoint), MyPTV, OpenLPT, trackpy, TrackMate, TracTrac, the HDF5 files of flowtracks, proPTV and 4D-PTV, MATLAB arrays of track structs, and any delimited table. The format is recognised by content. Each time step is a cloud of points with TrackId, and with Velocity and Acceleration where the files have them. Missing values are NaN, and a particle on no track has a negative TrackId of its own.
+        Reads Tecplot ASCII (DaVis Shake-the-Box, the Data Assimilation Challenge), OpenPTV (ptv_is, xuap, trajPoint), MyPTV, OpenLPT, trackpy, TrackMate, TracTrac, the HDF5 files of flowtracks, proPTV and 4D-PTV, MATLAB arrays of track structs, and any table, as text, MATLAB or NetCDF variables. The format is recognised by content. Each time step is a cloud of points with TrackId, and with Velocity and Acceleration where the files have them. Missing values are NaN, and a particle on no track has a negative TrackId of its own.
       </Documentation>
       @ReaderFiles@
       @ReaderColumns@
@@ -22,7 +22,7 @@
         <Property name="ReadOtherColumns"/>
       </PropertyGroup>
       <Hints>
-        <ReaderFactory extensions="csv CSV tsv TSV txt TXT dat DAT tec TEC h5 H5 hdf5 HDF5 mat MAT"
+        <ReaderFactory extensions="csv CSV tsv TSV txt TXT dat DAT tec TEC h5 H5 hdf5 HDF5 mat MAT nc NC nc4 cdf"
             filename_patterns="ptv_is.* xuap.* trajPoint.* *trajec*" file_description="Particle Tracks (Track Pressure)"/>
       </Hints>
     </SourceProxy>

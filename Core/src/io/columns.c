@@ -106,10 +106,22 @@ static bool spelling_suits(const char *prefix, int spelling) {
          (spelling < SPELLINGS - 1 ? *prefix == 'r' : !strcmp(prefix, "reynoldsstress"));
 }
 
+/* Spares most tables the search: a set of stresses has xx or yy. */
+static bool spelling_occurs(const tp_label *labels, int count, int spelling) {
+  for (int c = 0; c < count; c++) {
+    if (strstr(labels[c].key, stress_components[0][spelling]) ||
+        strstr(labels[c].key, stress_components[1][spelling])) {
+      return true;
+    }
+  }
+  return false;
+}
+
 static void find_stresses(const tp_label *labels, int count, tp_columns *columns) {
   int best = 1;
-  for (size_t a = 0; a < sizeof stress_affixes / sizeof *stress_affixes; a++) {
-    for (int spelling = 0; spelling < SPELLINGS; spelling++) {
+  for (int spelling = 0; spelling < SPELLINGS; spelling++) {
+    const bool occurs = spelling_occurs(labels, count, spelling);
+    for (size_t a = 0; occurs && a < sizeof stress_affixes / sizeof *stress_affixes; a++) {
       int column[6], rival[6], found = 0;
       for (int i = 0; i < 6 && spelling_suits(stress_affixes[a][0], spelling); i++) {
         char key[32];

@@ -90,7 +90,8 @@ static tp_slice unit_of_name(tp_slice line, const char *name) {
   for (tp_slice rest = line; length > 0 && (rest = tp_slice_after(rest, lower)).begin;) {
     const char *start = rest.begin - length;
     const tp_slice next = tp_slice_trim(rest), bracket = tp_slice_after(rest, "[");
-    if (start > line.begin && start[-1] == '\'' && tp_slice_starts(rest, "'") && bracket.begin) {
+    if (start > line.begin && start[-1] == '\'' && tp_slice_starts(rest, "'") && bracket.begin &&
+        !memchr(rest.begin + 1, '\'', (size_t)(bracket.begin - rest.begin - 1))) {
       return leading_unit((tp_slice){bracket.begin - 1, bracket.end});
     }
     if (starts_entry(line, start) && tp_slice_starts(rest, " in ")) {

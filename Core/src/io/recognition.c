@@ -5,8 +5,8 @@
 #include "io/track_formats.h"
 
 bool tp_track_reader_recognises_with(const char *path, const tp_track_reader_options *options) {
-  if (tp_is_hdf5(path)) {
-    return tp_hdf5_holds_tracks(options->hdf5, path);
+  if (tp_is_hdf5(path) && tp_hdf5_holds_tracks(options->hdf5, path)) {
+    return true;
   }
   tp_context *context = tp_context_create();
   if (!context) {

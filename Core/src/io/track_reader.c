@@ -371,7 +371,11 @@ static tp_status check_velocity_scale(tp_context *context, tp_track_reader *read
 static tp_status index_files(tp_context *context, tp_track_reader *reader,
                              const tp_hdf5_access *hdf5) {
   tp_catalog *catalog = &reader->catalog;
-  if (tp_is_hdf5(catalog->files[0].path)) {
+  const char *path = catalog->files[0].path;
+  /* NetCDF 4 is HDF5 too. */
+  const tp_track_reader_options netcdf = {.libraries = catalog->libraries};
+  if (tp_is_hdf5(path) &&
+      (tp_hdf5_holds_tracks(hdf5, path) || !tp_track_reader_recognises_with(path, &netcdf))) {
     return tp_store_hdf5_tracks(context, hdf5, catalog);
   }
   TP_TRY(tp_catalog_describe(context, catalog, (tp_catalog_format){reader, describe, prepare}));

@@ -98,20 +98,17 @@ tp_status tp_judge_stored(tp_context *context, const tp_track_frame *frame, cons
   const double rounding = rounding_variance(frame, scratch);
   tp_arena_release(&arena);
 
-  const bool usable =
-      2 * fmin(v.count, a.count) > (double)fit->count && a.stored > 0 && same_amplitude(&v);
+  const bool consistent = 2 * fmin(v.count, a.count) > (double)fit->count && a.stored > 0 &&
+                          same_amplitude(&v) && same_amplitude(&a);
   const double gain = sqrt(a.typical_difference * a.count / a.stored);
-  /* The part of the difference that goes with the stored values: all of it if they are the noisy
-   * ones, and none if the fit is. */
-  const double blame = (1 - a.slope) * a.stored / a.difference;
-  const bool fit_to_blame =
-      same_amplitude(&a) && blame + STANDARD_ERRORS * a.slope_error * a.stored / a.difference < 0.5;
-  /* The fit's uncertainty can be half its error. */
-  const bool within_uncertainty = a.difference <= 4 * a.uncertainty;
   const bool rounded =
       fit->acceleration_uncertainties && rounding >= rounding_share * noise * noise;
-  *better = usable && ((fit_to_blame && gain > (rounded ? gain_if_rounded : gain_otherwise)) ||
-                       (rounded && within_uncertainty && gain > gain_if_rounded &&
-                        a.slope <= 1 + amplitude_tolerance + STANDARD_ERRORS * a.slope_error));
+  /* The part of the difference that goes with the stored values, at most: all of it if they are the
+   * noisy ones, and none if the fit is. */
+  const double blame = (1 - a.slope + STANDARD_ERRORS * a.slope_error) * a.stored / a.difference;
+  /* An oversmoothed fit also passes the blame on. But the difference is then the fit's own error,
+   * and from twice its variance on the stored values are the worse. */
+  const bool fit_is_worse = blame < 0.5 || (rounded && a.difference < 2 * a.uncertainty);
+  *better = consistent && fit_is_worse && gain > (rounded ? gain_if_rounded : gain_otherwise);
   return TP_OK;
 }
