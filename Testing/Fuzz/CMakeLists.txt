@@ -15,7 +15,7 @@ target_include_directories(readers PRIVATE "${core}/include" "${core}/src")
 target_compile_definitions(readers PRIVATE _XOPEN_SOURCE=700)
 target_link_libraries(readers PRIVATE OpenMP::OpenMP_C ZLIB::ZLIB m)
 
-foreach(target fuzz_tracks fuzz_piv)
+foreach(target fuzz_tracks fuzz_piv fuzz_tecplot fuzz_binary)
   add_executable(${target} ${target}.c)
   target_link_libraries(${target} PRIVATE readers)
 endforeach()

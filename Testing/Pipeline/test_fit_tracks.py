@@ -1,6 +1,7 @@
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
 
+import layouts
 import support
 from support import array, field, output, points, pv, rms
 
@@ -80,6 +81,33 @@ class FitTracksTest(support.PipelineTest):
             np.testing.assert_array_equal(array(fitted, "t"), 0.3)
             np.testing.assert_array_equal(array(fitted, "TrackId") - 2**60,
                                           2 * array(fitted, "size"))
+
+    def test_stored_derivatives_stay_only_if_they_know_more_than_the_positions(self):
+        tracks = layouts.rotation(seed=5, count=300)
+        rounded, ids = np.round(tracks.x, 1), tracks.ids.ravel()
+        differences = np.gradient(rounded, axis=1)
+        second = np.pad(np.diff(rounded, 2, axis=1), ((0, 0), (1, 1), (0, 0)))
+        for case, positions, velocities, accelerations, method, kept in (
+                ("rounded", rounded, tracks.u, tracks.a, "Automatic", True),
+                ("in pixels", rounded / 7.3, tracks.u / 7.3, tracks.a / 7.3, "Automatic", True),
+                ("fine positions", np.round(tracks.x, 5), tracks.u, tracks.a, "Automatic", False),
+                ("differences", rounded, differences, second, "Automatic", False),
+                ("another unit", rounded, tracks.u, tracks.a / 1000, "Automatic", False),
+                ("another sign", rounded, tracks.u, -tracks.a, "Automatic", False),
+                ("another interval", rounded, tracks.u / 2, tracks.a / 4, "Automatic", False),
+                ("placeholders", rounded, tracks.u, 0 * tracks.a, "Automatic", False),
+                ("polynomial", rounded, tracks.u, tracks.a, "Polynomial", False)):
+            with self.subTest(case), self.expect_warnings(*["too coarse"] * kept):
+                given = support.cloud(positions.reshape(-1, 3), TrackId=ids,
+                                      Time=tracks.frames.ravel(),
+                                      Velocity=velocities.reshape(-1, 3),
+                                      Acceleration=accelerations.reshape(-1, 3))
+                fitted = output(pv.FitTracks(Input=given, Method=method), time=3)
+                self.assertEqual(field(fitted, "Derivatives"), "Stored" if kept else "Fitted")
+                self.assertEqual(np.array_equal(array(fitted, "Acceleration"), accelerations[:, 2]),
+                                 kept)
+                self.assertEqual(fitted.GetPointData().HasArray("AccelerationUncertainty"),
+                                 not kept)
 
     def test_trails_run_through_the_particles(self):
         fit = pv.FitTracks(Input=noisy_tracks(Noise=0), TrailLength=5)

@@ -2,11 +2,12 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "files.h"
 #include "trackpressure/io.h"
 
-enum { MOST_STEPS = 6 };
+enum { MOST_STEPS = 6, LEADING_BYTES = 128 };
 
 static void require(bool promise) {
   if (!promise) {
@@ -31,6 +32,15 @@ static size_t steps_to_read(tp_contents contents) {
   return contents.step_count < MOST_STEPS ? contents.step_count : MOST_STEPS;
 }
 
+/* A form feed is just another byte in a binary file. */
+static void add_input(file_set *files, const char *bytes, size_t size) {
+  if (memchr(bytes, '\0', size < LEADING_BYTES ? size : LEADING_BYTES)) {
+    add_file(files, "frame.9", bytes, size);
+  } else {
+    add_series(files, bytes, size);
+  }
+}
+
 static bool finish(tp_context *context, file_set *files, tp_status status) {
   require(status == TP_OK || *tp_context_error(context));
   tp_context_destroy(context);
@@ -40,7 +50,7 @@ static bool finish(tp_context *context, file_set *files, tp_status status) {
 
 bool exercise_track_reader(const char *bytes, size_t size) {
   file_set files = {0};
-  add_series(&files, bytes, size);
+  add_input(&files, bytes, size);
   tp_track_reader_recognises(files.paths[0], NULL);
   tp_context *context = tp_context_create();
   const tp_track_reader_options options = {.read = options_for(size)};
@@ -60,7 +70,7 @@ bool exercise_track_reader(const char *bytes, size_t size) {
 
 bool exercise_piv_reader(const char *bytes, size_t size) {
   file_set files = {0};
-  add_series(&files, bytes, size);
+  add_input(&files, bytes, size);
   tp_piv_reader_recognises(files.paths[0]);
   tp_context *context = tp_context_create();
   const tp_piv_reader_options options = {.read = options_for(size), .image_axes = size % 7 == 0};
