@@ -348,7 +348,7 @@ def netcdf_4(path, f):
             file[name].attrs["units"] = "mm"
         for name, values in (("vx", f.u), ("vy", f.v)):
             stored = file.create_dataset(name, data=values, compression="gzip")
-            stored.attrs["units"] = np.string_("m/s")
+            stored.attrs["units"] = np.bytes_("m/s")
             for axis, scale in enumerate("yx"):
                 stored.dims[axis].attach_scale(file[scale])
 
