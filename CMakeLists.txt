@@ -1,12 +1,4 @@
 cmake_minimum_required(VERSION 3.18)
-
-# ParaView adds the folder of paraview.plugin as a subdirectory, so this file is read a second time.
-if(TRACKPRESSURE_ENTERED)
-  set(CMAKE_BINARY_DIR "${PROJECT_BINARY_DIR}")
-  add_subdirectory(Plugin "${PROJECT_BINARY_DIR}/Plugin")
-  return()
-endif()
-
 if(NOT DEFINED CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type")
 endif()
@@ -22,27 +14,27 @@ option(TRACKPRESSURE_HELP "Build the pages for ParaView's Help window" ON)
 
 add_subdirectory(Core)
 
-find_package(ParaView REQUIRED)
+# With no components named, ParaView and VTK ask for every library that they were built with.
+find_package(ParaView REQUIRED
+  COMPONENTS RemotingServerManager RemotingCore RemotingClientServerStream)
 if(ParaView_VERSION VERSION_LESS 5.11)
   message(FATAL_ERROR "ParaView ${ParaView_VERSION} is too old. Use 5.11 or later, or ./run --paraview 6.")
 endif()
+file(STRINGS Filters/vtk.module vtk_modules REGEX "^ *VTK::")
+list(TRANSFORM vtk_modules REPLACE "^ *VTK::" "")
+find_package(VTK REQUIRED COMPONENTS ${vtk_modules})
 if(EXISTS "${ParaView_PREFIX_PATH}/conda-meta")
   set(TRACKPRESSURE_CONDA_PARAVIEW ON)
 endif()
 set(BUILD_SHARED_LIBS ON)
 paraview_plugin_scan(PLUGIN_FILES "${PROJECT_SOURCE_DIR}/paraview.plugin"
   PROVIDES_PLUGINS plugins ENABLE_BY_DEFAULT ON HIDE_PLUGINS_FROM_CACHE ON)
-function(build_plugin)
-  set(TRACKPRESSURE_ENTERED ON)
-  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
-  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
-  set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
-  # The second reading needs a build folder of its own.
-  set(CMAKE_BINARY_DIR "${PROJECT_BINARY_DIR}/Descriptor")
-  paraview_plugin_build(PLUGINS ${plugins} INSTALL_HEADERS OFF
-    LIBRARY_DESTINATION lib RUNTIME_DESTINATION bin)
-endfunction()
-build_plugin()
+# ParaView builds the folder that it has on record for the descriptor. That cannot be this one:
+# Qt 6 walks the subdirectories, and would go in circles.
+set_property(GLOBAL PROPERTY _paraview_plugin_TrackPressure_file
+  "${PROJECT_SOURCE_DIR}/Plugin/CMakeLists.txt")
+paraview_plugin_build(PLUGINS ${plugins} INSTALL_HEADERS OFF
+  LIBRARY_DESTINATION lib RUNTIME_DESTINATION bin)
 
 # ParaView's rules also install two archives that are already linked into the plugin.
 install(CODE [[file(REMOVE

@@ -1,6 +1,6 @@
 # vtk*.h are the classes that ParaView wraps; the other files are their shared helpers.
 file(GLOB sources CONFIGURE_DEPENDS *.cxx)
-file(GLOB headers CONFIGURE_DEPENDS vtk*.h)
+file(GLOB headers CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" vtk*.h)
 # Static, so that the plugin is a single file.
 vtk_module_add_module(TrackPressure::Filters FORCE_STATIC SOURCES ${sources} HEADERS ${headers})
 vtk_module_set_property(TrackPressure::Filters PROPERTY POSITION_INDEPENDENT_CODE VALUE ON)

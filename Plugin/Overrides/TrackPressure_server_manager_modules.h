@@ -15,6 +15,8 @@
 
 namespace tp {
 
+constexpr const char *FluidDomain = "TrackPressureFluidDomain";
+
 inline vtkPVXMLElement *NestedElement(vtkPVXMLElement *parent, const char *name) {
   if (!parent->FindNestedElementByName(name)) {
     vtkNew<vtkPVXMLElement> added;
@@ -24,16 +26,25 @@ inline vtkPVXMLElement *NestedElement(vtkPVXMLElement *parent, const char *name)
   return parent->FindNestedElementByName(name);
 }
 
-// A client without the plugin cannot create our domain. ParaView's own would choose None before
-// the input has run, and else the active scalars; so each selector keeps its usual name.
+// A client without the plugin cannot create our domains.
 inline void UseStockDomains(vtkPVXMLElement *element) {
+  // ParaView's own would choose None before the input has run, and else the active scalars; so
+  // each selector keeps its usual name.
   if (vtkPVXMLElement *domain = element->FindNestedElementByName("TrackPressureArrayDomain")) {
     domain->SetName("ArrayListDomain");
     domain->AddAttribute("attribute_type", "EdgeFlag"); // for Restore Defaults: no measurement
     NestedElement(NestedElement(element, "Hints"), "NoDefault");
   }
-  for (unsigned int i = 0; i < element->GetNumberOfNestedElements(); i++) {
-    UseStockDomains(element->GetNestedElement(i));
+  for (unsigned int i = element->GetNumberOfNestedElements(); i-- > 0;) {
+    vtkPVXMLElement *nested = element->GetNestedElement(i);
+    // Without its domain, the choice of a fluid would silently do nothing.
+    const bool isPreset =
+        nested->FindNestedElementByName(FluidDomain) && !nested->GetAttribute("command");
+    if (isPreset || std::string(nested->GetName()) == FluidDomain) {
+      element->RemoveNestedElement(nested);
+    } else {
+      UseStockDomains(nested);
+    }
   }
 }
 

@@ -9,6 +9,10 @@ target_link_libraries(test_support PUBLIC TrackPressure::Core OpenMP::OpenMP_C $
 target_compile_definitions(test_support PUBLIC
   TP_TEST_SOURCE_DIR="${CMAKE_CURRENT_SOURCE_DIR}"
   TP_REFERENCE_DATA="${TRACKPRESSURE_REFERENCE_DATA}")
+if(WIN32)
+  target_include_directories(test_support PUBLIC windows)
+  target_compile_options(test_support PUBLIC "SHELL:-include posix.h")
+endif()
 
 # <module>/test_<topic>.c becomes the program <module>_<topic> and the test core.<module>_<topic>.
 file(GLOB tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.c)

@@ -3,7 +3,9 @@ import contextlib
 import os
 import re
 import signal
+import socket
 import subprocess
+import time
 
 import support
 
@@ -28,6 +30,26 @@ def started(command, log, environment):
         if process.poll() is None:
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("localhost", 0))
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def server(folder, environment):
+    """Gives the port of a pvserver for one client. It must end without a complaint."""
+    port, log = free_port(), folder / "server.txt"
+    with started(["pvserver", "--dr", f"--server-port={port}"], log, environment) as process:
+        deadline = time.monotonic() + 120
+        while "Accepting connection" not in log.read_text():
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        yield port
+        process.wait(60)
+    assert not complaints(log), log.read_text()
 
 
 def complaints(log):

@@ -1,7 +1,5 @@
 """The user's path without the GUI: on a server, and as a Python trace."""
 import json
-import socket
-import time
 from pathlib import Path
 
 import numpy as np
@@ -13,27 +11,13 @@ import support
 from support import pv
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("localhost", 0))
-        return probe.getsockname()[1]
-
-
 class Sessions(support.PipelineTest):
     def test_a_server_gives_the_local_result(self):
-        tracks, port, log = sessions.few_tracks(self.folder), free_port(), self.folder / "log.txt"
-        command = ["pvserver", "--dr", f"--server-port={port}"]
-        with sessions.started(command, log, programs.OUTSIDE) as server:
-            deadline = time.monotonic() + 120
-            while "Accepting connection" not in log.read_text():
-                self.assertTrue(server.poll() is None and time.monotonic() < deadline,
-                                log.read_text())
-                time.sleep(0.2)
+        tracks = sessions.few_tracks(self.folder)
+        with sessions.server(self.folder, programs.OUTSIDE) as port:
             programs.run_quietly("pvpython", "--dr",
                                  Path(__file__).with_name("client_job.py"), programs.PLUGIN, tracks,
                                  self.folder, port, env=programs.OUTSIDE)
-            server.wait(60)
-        self.assertEqual(sessions.complaints(log), [])
         fitted = pv.FitTracks(Input=pv.ParticleTrackReader(FileName=str(tracks)))
         local = support.output(pv.PressureFromTracks(Input=fitted, Density=1100), time=0.02)
         pressure = support.array(local, "Pressure")

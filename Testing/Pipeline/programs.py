@@ -1,6 +1,8 @@
 """Starts the programs that a user would, with the plugin under test."""
 import os
+import shutil
 import subprocess
+import unittest
 from pathlib import Path
 
 import support
@@ -12,9 +14,15 @@ OUTSIDE = {key: value for key, value in os.environ.items()
            if not key.startswith(("OMPI_", "PMIX_", "ORTE_", "PV_PLUGIN_PATH"))}
 ENVIRONMENT = {**OUTSIDE, "PV_PLUGIN_PATH": str(PLUGIN.parent), "OMP_WAIT_POLICY": "passive"}
 WITH_DISPLAY = ["xvfb-run", "-a", "-s", "-noreset -screen 0 1600x1000x24"]
+if not shutil.which("xvfb-run"):
+    WITH_DISPLAY = ["env", "VTK_DEFAULT_OPENGL_WINDOW=vtkOSOpenGLRenderWindow"]
+HAS_MPI = support.servermanager.vtkProcessModule.GetProcessModule().IsMPIInitialized()
 
 
 def mpirun(ranks):
+    """Skips the test if this ParaView has no MPI."""
+    if not HAS_MPI:
+        raise unittest.SkipTest("this ParaView has no MPI")
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
     return ["mpirun", *as_root, "--oversubscribe", "--mca", "mpi_yield_when_idle", "1",
             "-n", str(ranks)]

@@ -68,7 +68,8 @@ class Batch(support.PipelineTest):
         self.assertLess(len(list(self.folder.glob("resumed/*.vtu"))), FRAMES)
         self.assertIn("Density was ['2.0'] and is ['3.0']",
                       programs.run(*command, "--set", "Density=3", status=2))
-        self.assertIn("Resuming", programs.run(*programs.mpirun(2), *command))
+        launcher = programs.mpirun(2) if programs.HAS_MPI else []
+        self.assertIn("Resuming", programs.run(*launcher, *command))
         self.assertTrue(contents(self.folder / "whole") == contents(self.folder / "resumed"))
 
     def resume_first_release(self, name, *words, without=None):

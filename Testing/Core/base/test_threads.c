@@ -15,26 +15,18 @@
 
 enum { HOST_COUNT = 3, CALLERS = 4, ITEMS = 64 };
 
-static void set_variable(const char *name, const char *value) {
-#ifdef _WIN32
-  _putenv_s(name, value);
-#else
-  setenv(name, value, 1);
-#endif
-}
-
 static void forget_grants(void) {
   const char *const names[] = {
       "OMP_NUM_THREADS",  "SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK",    "NSLOTS",
       "LSB_DJOB_NUMPROC", "PBS_NUM_PPN",        "TRACKPRESSURE_PROCESSES"};
   for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-    set_variable(names[i], "");
+    setenv(names[i], "", 1);
   }
 }
 
 static int granted_with(const char *name, const char *value) {
   forget_grants();
-  set_variable(name, value);
+  setenv(name, value, 1);
   return tp_granted_cores((tp_control_groups){MOUNT "/unlimited", MOUNT});
 }
 
@@ -52,7 +44,7 @@ static void a_scheduler_or_a_container_limits_the_threads(void **state) {
   assert_int_equal(tp_granted_cores((tp_control_groups){MOUNT "/version-1", MOUNT}), 1);
 
   omp_set_num_threads(HOST_COUNT);
-  set_variable("SLURM_CPUS_PER_TASK", "1");
+  setenv("SLURM_CPUS_PER_TASK", "1", 1);
   tp_context *context = tp_context_create();
   assert_int_equal(tp_context_threads(context), 1);
   tp_context_set_threads(context, 5);
@@ -73,7 +65,7 @@ static void set_host_count(void) {
     controls.openblas_set_num_threads(HOST_COUNT);
   }
   omp_set_num_threads(HOST_COUNT);
-  set_variable("OMP_NUM_THREADS", "3");
+  setenv("OMP_NUM_THREADS", "3", 1);
 }
 
 typedef struct {
