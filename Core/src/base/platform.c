@@ -267,10 +267,17 @@ tp_thread_controls tp_find_thread_controls(void) {
 }
 #else
 tp_thread_controls tp_find_thread_controls(void) {
-  return (tp_thread_controls){(void (*)(int))find_function("openblas_set_num_threads"),
-                              (int (*)(void))find_function("openblas_get_num_threads"),
-                              (int (*)(void))find_function("openblas_get_parallel"),
-                              (void (*)(int))find_function("kmp_set_blocktime")};
+  /* Looking for a library that is not loaded searches the disk. */
+  static _Thread_local bool searched;
+  static _Thread_local tp_thread_controls found;
+  if (!searched) {
+    searched = true;
+    found = (tp_thread_controls){(void (*)(int))find_function("openblas_set_num_threads"),
+                                 (int (*)(void))find_function("openblas_get_num_threads"),
+                                 (int (*)(void))find_function("openblas_get_parallel"),
+                                 (void (*)(int))find_function("kmp_set_blocktime")};
+  }
+  return found;
 }
 #endif
 

@@ -9,6 +9,10 @@
 #include <string.h>
 #include <unistd.h>
 
+/* cmocka declares that it prints without C99's %zu, which only garbles a failure's message. */
+#pragma GCC diagnostic ignored "-Wformat"
+#pragma GCC diagnostic ignored "-Wformat-extra-args"
+
 /* Declared here because windows.h would take names that the tests use, such as near and far. */
 __declspec(dllimport) int __stdcall MultiByteToWideChar(unsigned code_page, unsigned long flags,
                                                         const char *text, int length, wchar_t *wide,
