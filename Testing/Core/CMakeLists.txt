@@ -12,6 +12,7 @@ target_compile_definitions(test_support PUBLIC
 if(WIN32)
   target_include_directories(test_support PUBLIC windows)
   target_compile_options(test_support PUBLIC "SHELL:-include posix.h")
+  target_link_libraries(test_support PUBLIC -Wl,--undefined=sem_init synchronization)
 endif()
 
 # <module>/test_<topic>.c becomes the program <module>_<topic> and the test core.<module>_<topic>.
