@@ -101,14 +101,22 @@ void WriteTable(const tp::Update &update, const std::vector<tp_error_norms> &nor
 }
 
 // The spreadsheet sorts its columns by name, so every heading here comes after Method.
-void WriteReport(vtkFieldData *norms, vtkFieldData *report) {
+void WriteReport(vtkAlgorithm *filter, vtkFieldData *norms, vtkFieldData *report) {
   const std::tuple<const char *, const char *, double> columns[] = {
       {"Peak difference (Pa)", "Maximum", 1},
       {"RMS difference (%)", "RelativeRMS", 100},
       {"RMS difference (Pa)", "RMS", 1},
       {"Share compared (%)", "Coverage", 100},
       {"Time taken (s)", "ComputeTime", 1}};
-  report->AddArray(norms->GetAbstractArray("Method"));
+  std::vector<std::string> methods(filter->GetNumberOfInputConnections(0));
+  for (int row = 0; row < static_cast<int>(methods.size()); row++) {
+    vtkAlgorithm *producer = filter->GetInputAlgorithm(0, row);
+    producer = producer->IsA("vtkPVPostFilter") ? producer->GetInputAlgorithm() : producer;
+    // The Method of Meshless Pressure is only its solver.
+    methods[row] = tp::Text(producer->IsA("vtkTrackPressureMeshless") ? "Meshless, " : "",
+                            norms->GetAbstractArray("Method")->GetVariantValue(row).ToString());
+  }
+  tp::SetText(report, "Method", methods);
   for (const auto &[heading, name, factor] : columns) {
     const tp::Values values(norms->GetArray(name));
     double *column = tp::AddDoubles(report, heading, 1, values.Count());
@@ -175,5 +183,5 @@ void vtkTrackPressureCompare::Compute(tp::Update &update) {
   update.Note("ComparedWith", tp::Text(name, separate ? " of the Reference Input" : " of Input 0"));
   vtkFieldData *table = update.Output<vtkTable>(1)->GetRowData();
   WriteTable(update, norms, table);
-  WriteReport(table, update.Output<vtkTable>(2)->GetRowData());
+  WriteReport(this, table, update.Output<vtkTable>(2)->GetRowData());
 }

@@ -12,6 +12,7 @@
 #include <vtkTable.h>
 
 #include "Arrays.h"
+#include "FieldArrays.h"
 #include "FieldGeometry.h"
 #include "SeriesMesh.h"
 #include "TapHistories.h"
@@ -20,8 +21,20 @@
 vtkStandardNewMacro(vtkTrackPressureStatistics);
 
 namespace {
+
 enum { SeriesPort, TapsPort };
 constexpr const char *UsualName = "Pressure";
+
+// Resampling marks its gaps in a mask, and leaves zeros in the array.
+std::vector<double> WithGaps(const tp::Values &pressure, vtkDataSetAttributes *attributes) {
+  const auto usable = tp::UsableSamples(attributes, nullptr, false);
+  std::vector<double> values(pressure.Count());
+  for (size_t i = 0; i < values.size(); i++) {
+    values[i] = !usable || usable[i] ? pressure[i] : NAN;
+  }
+  return values;
+}
+
 } // namespace
 
 struct vtkTrackPressureStatistics::Series {
@@ -75,7 +88,22 @@ int vtkTrackPressureStatistics::RequestData(vtkInformation *request, vtkInformat
       this->ConnectedTaps.assign(first, first + 3 * points.Count());
     }
   }
-  return this->Superclass::RequestData(request, inputs, outputs);
+  // The base class fails at an input's mark of failure, but one failed step is only a gap here.
+  vtkDataObject *step = vtkDataObject::GetData(inputs[SeriesPort]);
+  const bool failed = step && this->GetInputInformation()->Has(Pipeline::TIME_STEPS()) &&
+                      step->GetNumberOfElements(vtkDataObject::POINT) == 0;
+  const vtkSmartPointer<vtkAbstractArray> mark =
+      failed ? step->GetFieldData()->GetAbstractArray(tp::ErrorArrayName) : nullptr;
+  if (mark) {
+    this->StepError = mark->GetNumberOfValues() > 0 ? mark->GetVariantValue(0).ToString() : "";
+    step->GetFieldData()->RemoveArray(tp::ErrorArrayName);
+  }
+  const int status = this->Superclass::RequestData(request, inputs, outputs);
+  if (mark) {
+    step->GetFieldData()->AddArray(mark);
+    this->StepError.clear();
+  }
+  return status;
 }
 
 std::string vtkTrackPressureStatistics::SeriesKey(tp::Update &update) {
@@ -134,10 +162,7 @@ void vtkTrackPressureStatistics::Visit(tp::Update &update, int, double time, vtk
     seen.Taps.emplace(std::move(points));
   }
   if (snapshot->GetNumberOfPoints() == 0) {
-    vtkAbstractArray *error = snapshot->GetFieldData()->GetAbstractArray(tp::ErrorArrayName);
-    if (error && error->GetNumberOfValues() > 0 && seen.FirstError.empty()) {
-      seen.FirstError = error->GetVariantValue(0).ToString();
-    }
+    seen.FirstError = seen.FirstError.empty() ? this->StepError : seen.FirstError;
     seen.Taps->Record(time, nullptr, 0);
     seen.Missing++;
     seen.Visited++;
@@ -168,7 +193,8 @@ void vtkTrackPressureStatistics::Visit(tp::Update &update, int, double time, vtk
   if (!seen.Mesh->Moves) {
     seen.Taps->Locate(update, snapshot, association);
   }
-  seen.Taps->Record(time, pressure, tp_statistics_add(seen.Sums, time, pressure));
+  const std::vector<double> values = WithGaps(pressure, snapshot->GetAttributes(association));
+  seen.Taps->Record(time, values.data(), tp_statistics_add(seen.Sums, time, values.data()));
   this->SetProgressText("Pressure Statistics");
   this->UpdateProgress(static_cast<double>(++seen.Visited) / static_cast<double>(seen.Planned));
 }

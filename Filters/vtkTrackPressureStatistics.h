@@ -46,6 +46,7 @@ private:
   std::vector<double> TapPoints;
 
   std::vector<double> ConnectedTaps;
+  std::string StepError;        // why the step at hand failed upstream, if it did
   std::unique_ptr<Series> Seen; // kept, so that a new Segment Length needs no second pass
 };
 

@@ -7,8 +7,8 @@ from paraview import servermanager, simple
 from trackpressure import tracing
 from trackpressure.display import colour_map, draw, scale_of
 from trackpressure.proxies import (
-    PRESSURE_FILTERS, Proxy, consumers, create, error_of, grid_port, has_array, is_gridded,
-    kind_of, needs_fit, producer_of, settings_of)
+    PRESSURE_FILTERS, Proxy, behind_picture, consumers, create, error_of, grid_port, has_array,
+    is_gridded, kind_of, needs_fit, producer_of, settings_of)
 
 PARTICLE_METHODS = ("Gaussian Process", "Voronoi Poisson", "Omnidirectional")
 GRID_METHODS = ("Omnidirectional", "Poisson")
@@ -131,7 +131,7 @@ def compare_methods(source: Optional[Proxy] = None, **properties: Any) -> Compar
     if source is None:
         raise ValueError("Nothing is selected. Select tracks, a PIV field or a pressure filter.")
     with tracing.as_one_call("compare_methods", source, **properties):
-        return compare(source, properties)
+        return compare(behind_picture(source), properties)
 
 
 def compare(source: Proxy, properties: dict[str, Any]) -> Comparison:

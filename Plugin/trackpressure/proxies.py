@@ -70,6 +70,14 @@ def upstream(proxy: Proxy) -> list[Proxy]:
     return [*found, proxy]
 
 
+def behind_picture(source: Proxy) -> Proxy:
+    """The result from which iso-surfaces were made, or else `source` itself."""
+    while kind_of(source) in ("Contour", "CellDatatoPointData") and any(
+            kind_of(stage) in PRESSURE_FILTERS for stage in upstream(producer_of(source))):
+        source = producer_of(source).Input
+    return source
+
+
 def error_of(proxy: Proxy) -> Optional[str]:
     """Why the last update of a Track Pressure filter failed, if it did."""
     if "Error" not in proxy.FieldData.keys():

@@ -7,8 +7,8 @@ from paraview import simple
 from trackpressure import tracing
 from trackpressure.display import FAINT, show_axes, show_pressure, sides_of
 from trackpressure.proxies import (
-    PRESSURE_FILTERS, Proxy, consumers, create, error_of, grid_port, has_array, is_gridded,
-    kind_of, needs_fit, producer_of, upstream)
+    PRESSURE_FILTERS, Proxy, behind_picture, consumers, create, error_of, grid_port, has_array,
+    is_gridded, kind_of, needs_fit, producer_of, upstream)
 
 # Track fits need about this many steps on both sides to be at their best.
 STEPS_FROM_THE_END = 10
@@ -102,9 +102,7 @@ def plot_taps(statistics: Proxy, view: Proxy) -> None:
 
 
 def build_and_show(source: Proxy, view: Proxy, properties: dict[str, Any]) -> Proxy:
-    while kind_of(producer_of(source)) in ("Contour", "CellDatatoPointData") and \
-            any(kind_of(stage) in PRESSURE_FILTERS for stage in upstream(producer_of(source))):
-        source = producer_of(source).Input
+    source = behind_picture(source)
     scene = simple.GetAnimationScene()
     time = step_clear_of_the_ends(producer_of(source), scene.AnimationTime)
     result = solver_for(source, time)

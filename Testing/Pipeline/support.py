@@ -16,6 +16,7 @@ from paraview import simple as pv
 from vtkmodules.util import numpy_support
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkPoints, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkIOXML import vtkXMLDataObjectWriter
 
 ROOT = Path(__file__).resolve().parents[2]
 PLUGIN = os.environ.get("TRACKPRESSURE_PLUGIN", ROOT / "build/lib/TrackPressure/TrackPressure.so")
@@ -56,6 +57,21 @@ def source(data):
 
 def cloud(positions, **arrays):
     return source(point_set(positions, **arrays))
+
+
+def series(folder, times, frames):
+    """A pipeline source that gives VTK data objects as time steps, through files."""
+    entries = ""
+    for index, (time, data) in enumerate(zip(times, frames)):
+        writer = vtkXMLDataObjectWriter.NewWriter(data.GetDataObjectType())
+        writer.SetInputDataObject(data)
+        writer.SetDataModeToBinary()
+        writer.SetFileName(str(folder / f"{index}.{writer.GetDefaultFileExtension()}"))
+        writer.Write()
+        entries += f'<DataSet timestep="{float(time)!r}" file="{writer.GetFileName()}"/>'
+    path = folder / "series.pvd"
+    path.write_text(f'<VTKFile type="Collection"><Collection>{entries}</Collection></VTKFile>')
+    return pv.PVDReader(FileName=str(path))
 
 
 def output(proxy, port=0, time=None):

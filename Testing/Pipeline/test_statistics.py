@@ -1,7 +1,6 @@
 """PressureStatistics against NumPy and SciPy."""
 import numpy as np
 from scipy import signal
-from vtkmodules.vtkIOXML import vtkXMLDataObjectWriter
 
 import catalog
 import grids
@@ -13,21 +12,9 @@ NODES = grids.lattice(*AXES)
 
 
 class Statistics(support.PipelineTest):
-    def series(self, times, frames):
-        entries = ""
-        for index, (time, data) in enumerate(zip(times, frames)):
-            writer = vtkXMLDataObjectWriter.NewWriter(data.GetDataObjectType())
-            writer.SetInputDataObject(data)
-            writer.SetDataModeToBinary()
-            writer.SetFileName(str(self.folder / f"{index}.{writer.GetDefaultFileExtension()}"))
-            writer.Write()
-            entries += f'<DataSet timestep="{float(time)!r}" file="{writer.GetFileName()}"/>'
-        path = self.folder / "series.pvd"
-        path.write_text(f'<VTKFile type="Collection"><Collection>{entries}</Collection></VTKFile>')
-        return pv.PVDReader(FileName=str(path))
-
     def on_grid(self, times, values):
-        return self.series(times, [grids.image(*AXES, Pressure=row) for row in values])
+        return support.series(self.folder, times,
+                              [grids.image(*AXES, Pressure=row) for row in values])
 
     def test_averages_with_missing_values_match_numpy(self):
         random = np.random.default_rng(1)
@@ -75,11 +62,28 @@ class Statistics(support.PipelineTest):
             for cell in cells:
                 frames[-1].InsertNextCell(whole.GetCellType(cell),
                                           whole.GetCell(cell).GetPointIds())
-        statistics = pv.PressureStatistics(Input=self.series(range(4), frames * 2),
+        statistics = pv.PressureStatistics(Input=support.series(self.folder, range(4), frames * 2),
                                            TapPoints=[0.9, 1.9, 0.9], SegmentLength=4)
         with self.expect_warnings("gaps in every segment"):
             self.assertEqual(output(statistics).GetNumberOfCells(), 24)
         np.testing.assert_allclose(array(output(statistics, 1), "Tap0"), [np.nan, 0.9, 0.9, 0.9])
+
+    def test_failed_steps_and_masked_points_are_gaps(self):
+        cloud = np.random.default_rng(3).uniform(0, 1, (60, 3)) * [1, 1, 0]
+        good, bad = (support.point_set(part, Acceleration=0 * part + [1, 0, 0])
+                     for part in (cloud, cloud[:2]))
+        pressure = pv.PressureFromTracks(
+            Input=support.series(self.folder, range(3), [bad, good, good]), KinematicViscosity=0)
+        result = output(pv.PressureStatistics(Input=pressure))
+        np.testing.assert_array_equal(array(result, "ValidFrames"), 2)
+        errors, warnings = self.messages.take()
+        self.assertTrue(errors and all("Too few" in error for error in errors), errors)
+        self.assertIn("1 of 3 time steps have no result", warnings[-1])
+        masked = [grids.image(*AXES, Pressure=0 * NODES[:, 0] + value,
+                              vtkValidPointMask=np.full(len(NODES), value, np.int8))
+                  for value in (1, 0)]
+        result = output(pv.PressureStatistics(Input=support.series(self.folder, range(2), masked)))
+        np.testing.assert_array_equal(array(result, "MeanPressure"), 1)
 
     def test_cell_data_stay_on_the_cells(self):
         flow = pv.PointDatatoCellData(Input=self.on_grid(
