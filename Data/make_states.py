@@ -71,6 +71,8 @@ def drop_defaults(path: Path) -> None:
                 kind = str if default.IsA("vtkSMStringVectorProperty") else float
                 if default.GetInformationOnly() or list(map(kind, saved)) == usual:
                     proxy.remove(item)
+    for link in tree.iter("CameraLink"):
+        link.set("exceptionBehavior", "0")  # ParaView 6 warns without it
     ElementTree.indent(tree, " ")
     tree.write(path, encoding="utf-8")
 

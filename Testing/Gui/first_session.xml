@@ -10,7 +10,7 @@
   <!-- Open a track file. -->
   <pqevent object="pqClientMainWindow/MainControlsToolbar/actionOpenData" command="activate" arguments=""/>
   <pqevent object="pqClientMainWindow/FileOpenDialog" command="filesSelected" arguments="@TRACKS@"/>
-  <pqevent object="pqClientMainWindow/pqSelectReaderDialog/listWidget" command="setCurrent" arguments="2.0"/>
+  <pqevent object="pqClientMainWindow/pqSelectReaderDialog/listWidget" command="setCurrent" arguments="@READER_ROW@.0"/>
   <pqevent object="pqClientMainWindow/pqSelectReaderDialog/okButton" command="activate" arguments=""/>
   <pqevent object="pqClientMainWindow/propertiesDock/propertiesPanel/Accept" command="activate" arguments=""/>
   <!-- Fit, solve and contour. -->

@@ -79,8 +79,9 @@ class Gui(support.PipelineTest):
         self.assertEqual((kinds["TrackPressurePressureFromGrid"], kinds["Contour"]), (1, 0))
 
     def test_the_first_session(self):
+        row = 2 if hasattr(support.pv, "GDALVectorReader") else 1  # which also takes CSV files
         self.replay("paraview", "first_session.xml", PLUGIN=programs.PLUGIN, FOLDER=self.folder,
-                    TRACKS=sessions.few_tracks(self.folder))
+                    TRACKS=sessions.few_tracks(self.folder), READER_ROW=row)
         expected = {"TrackPressureParticleTrackReader": 1, "TrackPressureFitTracks": 1,
                     "TrackPressurePressureFromTracks": 4, "TrackPressureMeshlessPressure": 1,
                     "TrackPressureComparePressure": 1, "Contour": 5, "RenderView": 5,
