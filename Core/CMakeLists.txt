@@ -35,6 +35,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 add_library(trackpressure STATIC ${sources})
 add_library(TrackPressure::Core ALIAS trackpressure)
 set_target_properties(trackpressure PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME Core)
+set_source_files_properties(src/base/version.c PROPERTIES
+  COMPILE_DEFINITIONS TP_VERSION_TEXT="${PROJECT_VERSION}")
 target_compile_options(trackpressure PRIVATE -fno-semantic-interposition)
 target_include_directories(trackpressure
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>

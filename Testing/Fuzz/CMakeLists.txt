@@ -10,6 +10,7 @@ add_link_options(-fsanitize=fuzzer,${sanitizers})
 
 set(core "${CMAKE_CURRENT_SOURCE_DIR}/../../Core")
 file(GLOB sources CONFIGURE_DEPENDS "${core}/src/base/*.c" "${core}/src/io/*.c")
+list(FILTER sources EXCLUDE REGEX "/version\\.c$")
 add_library(readers STATIC ${sources} ../Core/io/exercise.c ../Core/io/files.c)
 target_include_directories(readers PRIVATE "${core}/include" "${core}/src")
 target_compile_definitions(readers PRIVATE _XOPEN_SOURCE=700)

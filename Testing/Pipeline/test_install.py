@@ -1,4 +1,5 @@
 """An installation that has been moved: its examples, its batch command and its C library."""
+import ctypes
 import re
 import tempfile
 from pathlib import Path
@@ -73,6 +74,10 @@ class Install(support.PipelineTest):
                                 self.prefix / "lib/libtrackpressure.so")
         self.assertIn("tp_context_create", public)
         self.assertEqual(set(exported.split()), public)
+        library = (self.prefix / "lib/libtrackpressure.so").resolve()
+        version = ctypes.CDLL(str(library)).tp_version
+        version.restype = ctypes.c_char_p
+        self.assertEqual(library.name, f"libtrackpressure.so.{version().decode()}")
 
 
 if __name__ == "__main__":

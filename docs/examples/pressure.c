@@ -26,23 +26,12 @@ int main(void) {
   if (!context) {
     return 1;
   }
-  tp_cloud *cloud = NULL;
-  tp_network *network = NULL;
-  tp_pressure *pressure = NULL;
-  tp_pressure_field field;
-  const bool failed = tp_cloud_create(context, &input, &cloud) ||
-                      tp_network_create(context, cloud, TP_ENGINE_AUTOMATIC, &network) ||
-                      tp_pressure_create(context, network, &data, &pressure) ||
-                      tp_pressure_solve(context, pressure, &options, &field);
+  const bool failed = tp_particles_pressure(context, &input, &data, &options, result) != TP_OK;
   if (failed) {
     fprintf(stderr, "%s\n", tp_context_error(context));
   } else {
-    tp_cloud_scatter(cloud, 1, field.pressure, result);
     printf("Pressure 0.5 m from the axis: %.1f Pa\n", result[5]);
   }
-  tp_pressure_destroy(pressure);
-  tp_network_destroy(network);
-  tp_cloud_destroy(cloud);
   tp_context_destroy(context);
   return failed;
 }

@@ -14,6 +14,9 @@
 extern "C" {
 #endif
 
+/* Of the library in use, such as "0.1.0". */
+const char *tp_version(void);
+
 /* The number of a point, link or cell; TP_NONE where there is none. */
 typedef int32_t tp_index;
 enum { TP_NONE = -1 };

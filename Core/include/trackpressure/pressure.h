@@ -47,6 +47,12 @@ typedef struct {
 tp_pressure_options tp_pressure_options_default(void);
 tp_status tp_pressure_options_check(tp_context *context, const tp_pressure_options *options);
 
+/* All stages in one call: fills `pressure` [input->count] in the order of the samples, with NaN
+ * for those left out, and for all on failure. NULL `options` are the defaults. */
+tp_status tp_particles_pressure(tp_context *context, const tp_cloud_input *input,
+                                const tp_particle_data *data, const tp_pressure_options *options,
+                                double *pressure);
+
 /* The first stage alone, which needs no network: fills `gradients` [node_count][3] and `outliers`
  * [node_count] as in tp_pressure_field. */
 tp_status tp_particle_gradients(tp_context *context, const tp_cloud *cloud,

@@ -1,0 +1,5 @@
+#include "trackpressure/base.h"
+
+const char *tp_version(void) {
+  return TP_VERSION_TEXT;
+}
