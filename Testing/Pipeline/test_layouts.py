@@ -150,6 +150,15 @@ class Tracks(LayoutTest):
         np.testing.assert_allclose(array(data, "Acceleration")[:, :2],
                                    -SPIN**2 * points(data)[:, :2])
 
+    def test_more_samples_than_one_batch(self):
+        tracks = layouts.rotation(1, count=5000, depth=0)
+        for write, settings in ((layouts.four_d_ptv, layouts.MM),
+                                (layouts.tractrac_hdf5, layouts.PIXELS)):
+            data = last_step(pv.ParticleTrackReader(FileName=self.written("a.h5", write, tracks),
+                                                    FrameInterval=INTERVAL, **settings))
+            np.testing.assert_array_equal(array(data, "TrackId"), tracks.ids[:, 0])
+            np.testing.assert_allclose(points(data), tracks.x[:, -1] / 1e3)
+
     def test_the_tracks_of_several_files_stay_apart(self):
         for write, extension in ((layouts.track_structs, "mat"), (layouts.four_d_ptv, "h5")):
             paths = [self.written(f"part{seed}.{extension}", write,

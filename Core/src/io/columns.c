@@ -79,10 +79,26 @@ static void find(const tp_label *labels, int count, const char *keys, int *colum
   }
 }
 
+/* Every line of every header is searched, and most families fail already here. */
+static bool family_occurs(const tp_label *labels, int count, const family *f) {
+  const size_t place = strlen(f->prefix);
+  for (int c = 0; c < count; c++) {
+    const char *key = labels[c].key;
+    if ((place == 0 || *key == *f->prefix) && strncmp(key, f->prefix, place) == 0 && key[place] &&
+        key[place + 1] == *f->suffix) {
+      return true;
+    }
+  }
+  return false;
+}
+
 static void find_vector(const tp_label *labels, int count, const family *families, tp_field first,
                         tp_columns *columns) {
   int best = 0;
   for (; families->prefix; families++) {
+    if (!family_occurs(labels, count, families)) {
+      continue;
+    }
     int column[3], rival[3], found = 0, calibrated = 0;
     for (int axis = 0; axis < 3; axis++) {
       char key[32];

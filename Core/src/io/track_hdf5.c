@@ -5,7 +5,7 @@
 #include "io/track_formats.h"
 
 /* Tables are read in batches, with a margin that shows where tracks begin and end. */
-enum { BATCH_ROWS = 1 << 14, MARGIN = 2, WIDEST_MATRIX = 256 };
+enum { BATCH_ROWS = 1 << 14, MARGIN = 2, WIDEST_MATRIX = 256, BATCH_TRACKS = 4096 };
 
 typedef enum { NO_TRACKS, FLOWTRACKS, PROPTV, FOUR_D_PTV, TRACTRAC } hdf5_writer;
 
@@ -247,15 +247,20 @@ typedef struct {
 /* Where 4D-PTV's samples are within its tracks. */
 typedef struct {
   size_t track, left;
+  double lengths[BATCH_TRACKS];
 } track_cursor;
 
 static tp_status advance_track(tp_context *context, hdf5_job *job, named_dataset lengths,
                                track_cursor *cursor) {
   while (cursor->left == 0 && cursor->track < length_of(lengths)) {
-    double length;
-    if (!job->hdf5->read(job->hdf5->user, lengths.index, NULL, cursor->track++, 1, 1, &length)) {
+    const size_t place = cursor->track % BATCH_TRACKS, unread = length_of(lengths) - cursor->track;
+    if (place == 0 &&
+        !job->hdf5->read(job->hdf5->user, lengths.index, NULL, cursor->track,
+                         unread < BATCH_TRACKS ? unread : BATCH_TRACKS, 1, cursor->lengths)) {
       return unreadable(context, job->path);
     }
+    const double length = cursor->lengths[place];
+    cursor->track++;
     if (!(length >= 0 && length <= INT32_MAX) || length != floor(length)) {
       return lengths_differ(context, job);
     }

@@ -204,8 +204,7 @@ static tp_status apply_scales(tp_context *context, tp_table *table, vc7_file *v)
 }
 
 static tp_status inflate_planes(tp_context *context, tp_table *table, const vc7_file *v,
-                                z_stream *stream) {
-  unsigned char chunk[CHUNK];
+                                z_stream *stream, unsigned char chunk[CHUNK]) {
   int result = Z_OK;
   for (int64_t done = 0; done < v->packed_bytes && result == Z_OK; done += CHUNK) {
     stream->next_in = chunk;
@@ -231,11 +230,12 @@ static tp_status read_planes(tp_context *context, tp_table *table, const vc7_fil
                                             bytes + v->data_bytes, nodes)
                        : TP_OK;
   }
+  unsigned char chunk[CHUNK];
   z_stream stream = {.next_out = bytes, .avail_out = (uInt)v->data_bytes};
   if (inflateInit(&stream) != Z_OK) {
     return TP_OUT_OF_MEMORY(context);
   }
-  const tp_status status = inflate_planes(context, table, v, &stream);
+  const tp_status status = inflate_planes(context, table, v, &stream, chunk);
   inflateEnd(&stream);
   return status;
 }
