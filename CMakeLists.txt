@@ -61,7 +61,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3-paraview, python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS mpi-default-bin)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libqhull-dev, liblapacke-dev, libopenblas-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libqhull-dev, zlib1g-dev, liblapacke-dev, libopenblas-dev")
 include(CPack)
 
 if(BUILD_TESTING)
