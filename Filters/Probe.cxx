@@ -98,7 +98,26 @@ tp_regional_pressure PressureOf(vtkDataSet *data) {
           vtkIntArray::SafeDownCast(arrays->GetArray("Region"))->GetPointer(0)};
 }
 
+template <typename Value> void Assign(vtkAlgorithm *filter, Value &setting, const Value &value) {
+  if (setting != value) {
+    setting = value;
+    filter->Modified();
+  }
+}
+
 } // namespace
+
+void ProbeGrid::SetResolution(vtkAlgorithm *filter, int resolution) {
+  Assign(filter, this->Resolution, resolution);
+}
+
+void ProbeGrid::SetExtent(vtkAlgorithm *filter, int extent) {
+  Assign(filter, this->Extent, extent);
+}
+
+void ProbeGrid::SetBounds(vtkAlgorithm *filter, const std::array<double, 6> &bounds) {
+  Assign(filter, this->Bounds, bounds);
+}
 
 void ProbeGrid::Survey(vtkAlgorithm *filter, int probePort) {
   if (this->Extent != WholeRecording || this->Resolution == 0 ||
@@ -125,7 +144,7 @@ bool ProbeGrid::LayOut(const Call &call, vtkDataSet *probe, const tp_cloud &clou
   }
   tp_probe_box box = tp_probe_box_of_cloud(&cloud);
   if (this->Extent == Custom && !probe) {
-    call.Check(tp_probe_box_of_bounds(call, this->Bounds, &cloud, &box));
+    call.Check(tp_probe_box_of_bounds(call, this->Bounds.data(), &cloud, &box));
   } else if (this->Extent == WholeRecording && !probe && this->Resolution != 0) {
     if (this->SurveyFailure) {
       throw Failure{this->SurveyFailure->Message};
@@ -147,18 +166,19 @@ bool ProbeGrid::LayOut(const Call &call, vtkDataSet *probe, const tp_cloud &clou
   return output->GetNumberOfPoints() > 0;
 }
 
-void ProbeGrid::ZeroMean(const Call &call, vtkDataSet *grid, vtkDataSet *particles) const {
-  if (this->Fixed) {
-    const tp_regional_pressure nodes = PressureOf(grid), samples = PressureOf(particles);
-    call.Check(tp_probe_grid_zero_mean(call, &*this->Fixed, &nodes, &samples));
+bool ProbeGrid::ZeroMean(const Call &call, const tp_reference &reference, vtkDataSet *grid,
+                         vtkDataSet *particles) const {
+  if (!this->Fixed || reference.mode != TP_REFERENCE_ZERO_MEAN) {
+    return false;
   }
+  const tp_regional_pressure nodes = PressureOf(grid), samples = PressureOf(particles);
+  call.Check(tp_probe_grid_zero_mean(call, &*this->Fixed, &nodes, &samples));
+  return true;
 }
 
 bool LayOutProbe(vtkDataSet *probe, const tp_cloud &cloud, int resolution,
                  vtkUnstructuredGrid *output) {
-  ProbeGrid grid;
-  grid.Resolution = resolution;
-  return grid.LayOut(Call(vtkNew<vtkAlgorithm>()), probe, cloud, output);
+  return ProbeGrid(resolution).LayOut(Call(vtkNew<vtkAlgorithm>()), probe, cloud, output);
 }
 
 void DropCellsWithout(const double *values, vtkUnstructuredGrid *output) {

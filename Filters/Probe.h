@@ -2,12 +2,14 @@
 #ifndef TrackPressure_Probe_h
 #define TrackPressure_Probe_h
 
+#include <array>
 #include <optional>
 
 #include <vtkType.h>
 
 #include "Call.h"
 #include "trackpressure/probe.h"
+#include "trackpressure/solve.h"
 
 class vtkDataSet;
 class vtkUnstructuredGrid;
@@ -22,13 +24,15 @@ bool LayOutProbe(vtkDataSet *probe, const tp_cloud &cloud, int resolution,
 // Removes the cells that touch a point where `values` is NaN, so that contours stay clean.
 void DropCellsWithout(const double *values, vtkUnstructuredGrid *output);
 
-// The properties of Plugin/Shared/Probe.xml, and the grid that they ask for.
+// The properties of Probe.xml and GridExtent.xml in Plugin/Shared, and the grid that they ask for.
 class ProbeGrid {
 public:
   enum { ThisFrame, WholeRecording, Custom };
-  int Resolution = 0;
-  int Extent = ThisFrame;
-  double Bounds[6] = {0, 0, 0, 0, 0, 0};
+  explicit ProbeGrid(int resolution = 0) : Resolution(resolution) {}
+  // These mark `filter` as modified.
+  void SetResolution(vtkAlgorithm *filter, int resolution);
+  void SetExtent(vtkAlgorithm *filter, int extent);
+  void SetBounds(vtkAlgorithm *filter, const std::array<double, 6> &bounds);
 
   // For Describe, on every rank: reads the recording behind the filter's first input, if the
   // extent needs it and has not seen it. A connected `probePort` makes that needless.
@@ -36,11 +40,16 @@ public:
   // As LayOutProbe, with the extent that was chosen.
   bool LayOut(const Call &call, vtkDataSet *probe, const tp_cloud &cloud,
               vtkUnstructuredGrid *output);
-  // For the reference Zero Mean: takes the mean over the grid, if that is the same at all steps,
-  // and shifts the Pressure of both datasets by their Region.
-  void ZeroMean(const Call &call, vtkDataSet *grid, vtkDataSet *particles) const;
+  // Takes the reference Zero Mean over the grid, if that is the same at all steps, and shifts the
+  // Pressure of both datasets by their Region. False if it does not apply.
+  bool ZeroMean(const Call &call, const tp_reference &reference, vtkDataSet *grid,
+                vtkDataSet *particles) const;
 
 private:
+  int Resolution;
+  int Extent = ThisFrame;
+  std::array<double, 6> Bounds = {};
+
   vtkMTimeType SurveyedVersion = 0;
   tp_probe_box Surveyed = {};
   std::optional<Failure> SurveyFailure;

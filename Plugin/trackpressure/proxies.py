@@ -72,10 +72,12 @@ def upstream(proxy: Proxy) -> list[Proxy]:
 
 def behind_picture(source: Proxy) -> Proxy:
     """The result from which iso-surfaces were made, or else `source` itself."""
-    while kind_of(source) in ("Contour", "CellDatatoPointData") and any(
-            kind_of(stage) in PRESSURE_FILTERS for stage in upstream(producer_of(source))):
-        source = producer_of(source).Input
-    return source
+    kind = kind_of(producer_of(source))
+    if kind not in ("Contour", "CellDatatoPointData", "Threshold"):
+        return source
+    data = behind_picture(producer_of(source).Input)
+    results = ("PressureStatistics", *(() if kind == "Threshold" else PRESSURE_FILTERS))
+    return data if kind_of(producer_of(data)) in results else source
 
 
 def error_of(proxy: Proxy) -> Optional[str]:

@@ -5,7 +5,7 @@ import numpy as np
 from paraview import simple
 
 from trackpressure import tracing
-from trackpressure.display import FAINT, show_axes, show_pressure, sides_of
+from trackpressure.display import FAINT, is_surface, show_axes, show_pressure, sides_of
 from trackpressure.proxies import (
     PRESSURE_FILTERS, Proxy, behind_picture, consumers, create, error_of, grid_port, has_array,
     is_gridded, kind_of, needs_fit, producer_of, upstream)
@@ -15,6 +15,7 @@ STEPS_FROM_THE_END = 10
 # Nearly three nodes per particle spacing hide the facets. The limits keep a sparse cloud smooth and
 # a dense one quick.
 NODES_PER_PARTICLE, FEWEST_NODES, MOST_NODES = 20, 1.5e5, 5e5
+LEAST_VALID_SHARE = 0.9  # gaps follow the flow, so a mean without more of the steps is biased
 TAP_COLOURS = ((0.05, 0.3, 0.7), (0.8, 0.2, 0.1), (0, 0.55, 0.35), (0, 0, 0), (0.9, 0.6, 0),
                (0.55, 0.3, 0.7))
 
@@ -101,6 +102,20 @@ def plot_taps(statistics: Proxy, view: Proxy) -> None:
     simple.SetActiveView(view)
 
 
+def well_sampled(statistics: Proxy) -> Proxy:
+    """Leaves out the rim of a volume, where a mean of few steps would make false iso-surfaces."""
+    sides = sides_of(statistics)
+    if is_surface(statistics) or sides.min() <= 1e-3 * sides.max() or \
+            "ValidFrames" not in statistics.PointData.keys():
+        return statistics
+    most = statistics.PointData["ValidFrames"].GetRange()[1]
+    kept = next_stage(statistics, "Threshold")
+    simple.SetProperties(kept, Scalars=["POINTS", "ValidFrames"], UpperThreshold=most,
+                         LowerThreshold=np.ceil(LEAST_VALID_SHARE * most))
+    kept.UpdatePipeline()
+    return kept if kept.GetDataInformation().GetNumberOfCells() else statistics
+
+
 def build_and_show(source: Proxy, view: Proxy, properties: dict[str, Any]) -> Proxy:
     source = behind_picture(source)
     scene = simple.GetAnimationScene()
@@ -118,7 +133,7 @@ def build_and_show(source: Proxy, view: Proxy, properties: dict[str, Any]) -> Pr
     stages = [stage.SMProxy for stage in upstream(solver)]
     for shown in view.Representations:
         data = getattr(shown, "Input", None)
-        if data and producer_of(data).SMProxy in stages and not is_body(data, solver):
+        if data and behind_picture(data).SMProxy in stages and not is_body(data, solver):
             simple.Hide(data, view)
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = view.ViewTime = time
@@ -128,6 +143,7 @@ def build_and_show(source: Proxy, view: Proxy, properties: dict[str, Any]) -> Pr
         raise ValueError(error)
     if kind_of(solver) == "PressureStatistics":
         plot_taps(solver, view)
+        result = well_sampled(solver)
     if source.SMProxy != solver.SMProxy and has_array(source, "TrackId"):
         # An Apply that was left out will show the particles, and white ones would vanish.
         simple.Show(source, view, AmbientColor=FAINT, DiffuseColor=FAINT, Opacity=0.3)

@@ -99,9 +99,13 @@ class Views(support.PipelineTest):
             made + ["ComparePressure"] + 2 * ["Contour", "PressureFromGrid"]))
 
     def test_statistics_get_their_charts(self):
-        flow = pv.BenchmarkFlow(Flow="Taylor-Green", Sampling="Grid", NumberOfFrames=6)
+        flow = pv.BenchmarkFlow(Flow="Ethier-Steinman", Sampling="Grid", NumberOfParticles=500,
+                                NumberOfFrames=6)
         show_recording(pv.PressureStatistics(Input=pv.PressureFromGrid(Input=flow),
                                              TapPoints=[0, 0, 0]))
+        made = kinds()
+        show_recording(pv.FindSource("MeanPressure iso-surfaces"))
+        self.assertEqual(kinds(), made)
         plots = [chart.Representations[0] for chart in pv.GetViews("XYChartView")]
         self.assertEqual(sorted(plot.XArrayName[0] for plot in plots), ["Frequency", "Time"])
         self.assertTrue(all("Tap0" in plot.SeriesVisibility for plot in plots))
