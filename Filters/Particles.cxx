@@ -1,6 +1,7 @@
 #include "Particles.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include <vtkCellArray.h>
@@ -9,6 +10,7 @@
 #include <vtkPolyData.h>
 
 #include "Arrays.h"
+#include "Call.h"
 
 namespace tp {
 
@@ -41,6 +43,32 @@ void CopyTrackIds(vtkFieldData *fields, size_t count, const int64_t *values) {
     std::copy_n(values, count, ids->GetPointer(0));
     fields->AddArray(ids);
   }
+}
+
+std::vector<int64_t> TrackNumbers(vtkDataArray *array) {
+  if (!array) {
+    Fail("The input has no point array \"TrackId\". Choose the array that numbers the tracks as "
+         "Track Id Array. A Benchmark Flow needs Sampling set to Tracks.");
+  }
+  std::vector<int64_t> numbers(array->GetNumberOfTuples());
+  const bool wide =
+      array->GetDataTypeSize() == sizeof(int64_t) && array->GetDataType() != VTK_DOUBLE;
+  if (wide && array->GetNumberOfComponents() == 1) {
+    // Doubles would merge ids above 2^53.
+    std::copy_n(static_cast<const int64_t *>(array->GetVoidPointer(0)), numbers.size(),
+                numbers.begin());
+    return numbers;
+  }
+  const Values values(array, 1);
+  std::transform(
+      values + 0, values + numbers.size(), numbers.begin(), [&](double value) -> int64_t {
+        if (std::isfinite(value) && (value != std::floor(value) || std::abs(value) > 0x1p62)) {
+          Fail("The array \"", array->GetName(), "\" holds ", value,
+               ", which is no track number. Choose another Track Id Array.");
+        }
+        return std::isfinite(value) ? static_cast<int64_t>(value) : int64_t{TP_NONE};
+      });
+  return numbers;
 }
 
 } // namespace tp

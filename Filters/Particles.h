@@ -4,7 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
+class vtkDataArray;
 class vtkFieldData;
 class vtkPolyData;
 
@@ -19,6 +21,9 @@ void AddVertices(vtkPolyData *data);
 void CopyDoubles(vtkFieldData *fields, const char *name, int components, size_t count,
                  const double *values);
 void CopyTrackIds(vtkFieldData *fields, size_t count, const int64_t *values);
+
+// Core's ids from the array that numbers the tracks. A null array is a Failure.
+std::vector<int64_t> TrackNumbers(vtkDataArray *array);
 
 } // namespace tp
 

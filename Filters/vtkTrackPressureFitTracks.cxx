@@ -22,28 +22,6 @@ using Pipeline = vtkStreamingDemandDrivenPipeline;
 
 namespace {
 
-std::vector<int64_t> WholeNumbers(vtkDataArray *array) {
-  std::vector<int64_t> numbers(array->GetNumberOfTuples());
-  const bool wide =
-      array->GetDataTypeSize() == sizeof(int64_t) && array->GetDataType() != VTK_DOUBLE;
-  if (wide && array->GetNumberOfComponents() == 1) {
-    // Doubles would merge ids above 2^53.
-    std::copy_n(static_cast<const int64_t *>(array->GetVoidPointer(0)), numbers.size(),
-                numbers.begin());
-    return numbers;
-  }
-  const tp::Values values(array, 1);
-  std::transform(
-      values + 0, values + numbers.size(), numbers.begin(), [&](double value) -> int64_t {
-        if (std::isfinite(value) && (value != std::floor(value) || std::abs(value) > 0x1p62)) {
-          tp::Fail("The array \"", array->GetName(), "\" holds ", value,
-                   ", which is no track number. Choose another Track Id Array.");
-        }
-        return std::isfinite(value) ? static_cast<int64_t>(value) : int64_t{TP_NONE};
-      });
-  return numbers;
-}
-
 // `rows` lead from the frame's rows to the points of `source`, or are null if those are the same.
 void WritePoints(const tp_track_fit &fit, vtkDataSet *source, const tp_index *rows,
                  const std::vector<int64_t> &sourceIds, vtkPolyData *output) {
@@ -186,13 +164,7 @@ std::vector<int64_t> vtkTrackPressureFitTracks::TrackIds(vtkDataSet *data) {
   if (data->GetNumberOfPoints() == 0) {
     return {};
   }
-  vtkDataArray *ids = this->SelectedArray(TrackIdArray, data, "TrackId");
-  if (!ids) {
-    tp::Fail(
-        "The input has no point array \"TrackId\". Choose the array that numbers the tracks as "
-        "Track Id Array. A Benchmark Flow needs Sampling set to Tracks.");
-  }
-  return WholeNumbers(ids);
+  return tp::TrackNumbers(this->SelectedArray(TrackIdArray, data, "TrackId"));
 }
 
 void vtkTrackPressureFitTracks::Visit(tp::Update &update, int, double time, vtkDataSet *snapshot) {

@@ -8,7 +8,8 @@ from typing import Optional
 ROOT = Path(__file__).resolve().parents[1]
 ORDER = ("ParticleTrackReader", "PIVFieldReader", "BenchmarkFlow", "FitTracks", "PoolSnapshots",
          "ParticleNetwork", "PressureFromTracks", "PressureFromGrid", "SurfacePressure",
-         "MeshlessPressure", "ComparePressure", "PressureSensitivity", "PressureStatistics")
+         "MeshlessPressure", "ComparePressure", "PressureSensitivity", "PressureStatistics",
+         "AssimilateTracks")
 COMMON = ("Fluid", "Arrays", "Reference", "Uncertainty", "Convergence")
 INTRODUCTION = """# Filter reference
 

@@ -33,6 +33,8 @@ FILTERS = {
     "PoolSnapshots": lambda: pv.PoolSnapshots(Input=[particles(NumberOfFrames=3)]),
     "ParticleNetwork": lambda: pv.ParticleNetwork(Input=particles()),
     "PressureFromTracks": lambda: pv.PressureFromTracks(Input=particles(Flow="Taylor-Green")),
+    "AssimilateTracks": lambda: pv.AssimilateTracks(Effort=0.2, Input=particles(
+        Flow="Gaussian Vortex", Sampling="Tracks", NumberOfFrames=9)),
     "PressureFromGrid": lambda: pv.PressureFromGrid(
         Input=particles(Flow="Ethier-Steinman", Sampling="Grid", NumberOfFrames=3)),
     "SurfacePressure": surface_pressure,

@@ -1,0 +1,167 @@
+#include "vtkTrackPressureAssimilate.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <vtkCellArray.h>
+#include <vtkIdList.h>
+#include <vtkInformation.h>
+#include <vtkObjectFactory.h>
+#include <vtkPointData.h>
+#include <vtkUnstructuredGrid.h>
+
+#include "NetworkCache.h"
+#include "Particles.h"
+#include "WallMesh.h"
+
+namespace {
+enum { TracksPort, WallsPort, ProbePort };
+}
+
+vtkStandardNewMacro(vtkTrackPressureAssimilate);
+
+vtkTrackPressureAssimilate::vtkTrackPressureAssimilate() {
+  this->DeclarePorts({Required, Optional, Optional},
+                     {"vtkUnstructuredGrid", "vtkUnstructuredGrid"});
+  this->SetInputArrayToProcess(TrackIdArray, 0, 0, vtkDataObject::POINT, "TrackId");
+}
+
+void vtkTrackPressureAssimilate::SetGridResolution(int resolution) {
+  this->Grid.Resolution = resolution;
+  this->Modified();
+}
+
+void vtkTrackPressureAssimilate::SetGridExtent(int extent) {
+  this->Grid.Extent = extent;
+  this->Modified();
+}
+
+void vtkTrackPressureAssimilate::SetGridBounds(double x0, double x1, double y0, double y1,
+                                               double z0, double z1) {
+  const double bounds[] = {x0, x1, y0, y1, z0, z1};
+  std::copy_n(bounds, 6, this->Grid.Bounds);
+  this->Modified();
+}
+
+void vtkTrackPressureAssimilate::Describe(tp::Call &, vtkInformationVector *) {
+  this->Grid.Survey(this, ProbePort);
+}
+
+tp_assimilation_options vtkTrackPressureAssimilate::Options() const {
+  tp_assimilation_options options = tp_assimilation_options_default();
+  options.fluid = this->Fluid();
+  options.reference = this->Level();
+  options.effort = this->Effort;
+  return options;
+}
+
+std::vector<double> vtkTrackPressureAssimilate::SelectTimes(tp::Update &update, int) {
+  const tp_assimilation_options options = this->Options();
+  update.Check(tp_assimilation_options_check(update, &options));
+  const std::vector<double> steps = update.Steps();
+  if (steps.size() < 3) {
+    return {}; // Compute refuses, unless the cause lies upstream
+  }
+  const char *ids = this->GetInputArrayInformation(TrackIdArray)->Get(vtkDataObject::FIELD_NAME());
+  const std::string key =
+      tp::Text(this->GetInputConnection(0, 0), ' ', update.InputVersion(), ' ', ids ? ids : "");
+  if (!this->Assimilation || key != this->RecordingKey || steps != this->Steps) {
+    update.Check(
+        tp_assimilation_create(update, steps.size(), steps.data(), this->Assimilation.Out()));
+    this->RecordingKey = key;
+    this->Steps = steps;
+  }
+  this->Step = static_cast<tp_index>(update.StepAt(steps));
+  update.Check(tp_assimilation_focus(update, this->Assimilation, this->Step));
+  std::vector<double> times;
+  for (tp_index step = TP_NONE;
+       (step = tp_assimilation_next_missing(this->Assimilation, step)) != TP_NONE;) {
+    times.push_back(steps[step]);
+  }
+  return times;
+}
+
+void vtkTrackPressureAssimilate::Visit(tp::Update &update, int, double time, vtkDataSet *snapshot) {
+  const auto step = static_cast<tp_index>(
+      std::lower_bound(this->Steps.begin(), this->Steps.end(), time) - this->Steps.begin());
+  const std::vector<int64_t> ids =
+      snapshot->GetNumberOfPoints() == 0
+          ? std::vector<int64_t>()
+          : tp::TrackNumbers(this->SelectedArray(TrackIdArray, snapshot, "TrackId"));
+  update.Check(tp_assimilation_load(update, this->Assimilation, step, ids.size(), ids.data(),
+                                    tp::Positions(snapshot)));
+}
+
+void vtkTrackPressureAssimilate::WriteValues(tp::Update &update, const double *points,
+                                             vtkDataSet *output) {
+  const size_t count = output->GetNumberOfPoints();
+  vtkPointData *arrays = output->GetPointData();
+  RemoveResults(arrays);
+  arrays->RemoveArray("VelocityUncertainty");
+  arrays->RemoveArray("AccelerationUncertainty");
+  const tp_assimilated_values values = {tp::AddDoubles(arrays, "Pressure", 1, count),
+                                        tp::AddDoubles(arrays, "QCriterion", 1, count),
+                                        tp::AddDoubles(arrays, "Velocity", 3, count),
+                                        tp::AddDoubles(arrays, "Acceleration", 3, count),
+                                        tp::AddDoubles(arrays, "Vorticity", 3, count),
+                                        tp::AddIndices(arrays, "Region", count)};
+  update.Check(tp_assimilation_evaluate(update, this->Assimilation, count, points, &values));
+  arrays->SetActiveVectors("Velocity");
+}
+
+void vtkTrackPressureAssimilate::WriteParticles(tp::Update &update,
+                                                const tp_assimilated_particles &particles) {
+  auto *output = update.Output<vtkUnstructuredGrid>(0);
+  double *positions = nullptr;
+  output->SetPoints(tp::NewPoints(particles.count, &positions));
+  std::copy_n(particles.positions, 3 * particles.count, positions);
+  const tp_network *network = particles.network;
+  const int corners = network->cloud->frame.dimension + 1;
+  output->SetCells(
+      corners == 4 ? VTK_TETRA : VTK_TRIANGLE,
+      tp::SampleCells(update, network->cloud, network->simplex_count, corners, network->simplices));
+  vtkNew<vtkIdList> rows;
+  rows->SetNumberOfIds(static_cast<vtkIdType>(particles.count));
+  std::copy_n(particles.rows, particles.count, rows->begin());
+  vtkPointData *source = update.Input()->GetPointData();
+  output->GetPointData()->CopyAllocate(source, rows->GetNumberOfIds());
+  output->GetPointData()->CopyData(source, rows);
+  tp::CopyTrackIds(output->GetPointData(), particles.count, particles.track_ids);
+  this->WriteValues(update, nullptr, output);
+}
+
+void vtkTrackPressureAssimilate::Compute(tp::Update &update) {
+  if (update.Steps().size() < 3) {
+    tp::Fail("Assimilation takes at least 3 time steps, and the input has ", update.Steps().size(),
+             ". Open the whole series of files, or apply Fit Tracks to a single dataset with a "
+             "Time Array.");
+  }
+  const tp_assimilation_options options = this->Options();
+  const tp::WallMesh walls(update.Input(WallsPort));
+  const tp::Values known = this->SharedArray(KnownPressureArray, update.Input());
+  tp_assimilated_particles particles;
+  update.Check(tp_assimilation_solve(update, this->Assimilation, walls, known, known.Count(),
+                                     &options, &particles));
+  this->WriteParticles(update, particles);
+  auto *atParticles = vtkDataSet::SafeDownCast(update.Outputs[0]);
+  auto *probe = update.Output<vtkUnstructuredGrid>(1);
+  if (this->Grid.LayOut(update, update.Input(ProbePort), *particles.network->cloud, probe)) {
+    this->WriteValues(update, tp::Positions(probe), probe);
+    if (this->Reference == TP_REFERENCE_ZERO_MEAN) {
+      this->Grid.ZeroMean(update, probe, atParticles);
+    }
+    this->FinishPressure(probe->GetPointData());
+    const tp::Values pressure(probe->GetPointData()->GetArray("Pressure"));
+    const size_t missed = std::count_if(pressure + 0, pressure + pressure.Count(),
+                                        [](double value) { return std::isnan(value); });
+    update.Note("ProbePointsOutOfReach", static_cast<double>(missed));
+    if (missed == pressure.Count()) {
+      update.Warn("No point of the Probe is near a particle. Check its position and its units.");
+    }
+    if (missed > 0) {
+      tp::DropCellsWithout(pressure, probe);
+    }
+  }
+  this->FinishPressure(atParticles->GetPointData());
+  update.OutputTime = this->Steps[this->Step];
+}

@@ -1,0 +1,73 @@
+"""Assimilate Tracks beside Qhull's triangulation of 10⁵ points (through SciPy).
+
+Name sections as arguments to run only those: frame recording volume. Each prints the time that
+passed and the processor time, since only the second means much on a busy machine.
+"""
+import resource
+import sys
+import time
+import unittest
+from typing import Any, Callable
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from track_cases import TUNNEL, pv, reader_of_paths, support, tunnel_paths
+
+INTERVAL = 0.03
+
+
+def seconds(action: Callable[[], Any]) -> np.ndarray:
+    start = np.array([time.perf_counter(), time.process_time()])
+    action()
+    return np.array([time.perf_counter(), time.process_time()]) - start
+
+
+def update(paths: np.ndarray, frames: range) -> np.ndarray:
+    tracks = reader_of_paths(paths, INTERVAL, 1)
+    assimilated = pv.AssimilateTracks(Input=tracks, **TUNNEL)
+    spent = seconds(lambda: [assimilated.UpdatePipeline(tracks.TimestepValues[i]) for i in frames])
+    pv.Delete(assimilated)
+    return spent / len(frames)
+
+
+def report(name: str, spent: np.ndarray, baseline: np.ndarray) -> None:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    print(f"{name}: {spent[0]:.1f} s, processor {spent[1]:.1f} s; {spent[0] / baseline[0]:.1f} and "
+          f"{spent[1] / baseline[1]:.1f} times the baseline; peak so far {peak:.2f} GB", flush=True)
+
+
+def mirrored(paths: np.ndarray, copies: tuple[int, int]) -> np.ndarray:
+    """A wider flow from mirror images across the stream. Their seams obey no equation, which
+    does not change the work."""
+    for axis, (count, width) in enumerate(zip(copies, (2.6, 2)), 1):
+        images = [paths.copy() for _ in range(count)]
+        for index, image in enumerate(images):
+            place = width - image[..., axis] if index % 2 else image[..., axis]
+            image[..., axis] = place + index * width
+        paths = np.concatenate(images, axis=1)
+    return paths
+
+
+def main() -> None:
+    chosen = sys.argv[1:] or ["frame", "recording", "volume"]
+    qhull = seconds(lambda: Delaunay(np.random.default_rng(1).random((100000, 3))))
+    report("Qhull", qhull, qhull)
+    paths, middle = tunnel_paths(5000), range(20, 21)
+    if "frame" in chosen or "volume" in chosen:
+        first = update(paths, middle)
+        report("First frame, 5,000 particles", first, qhull)
+    if "recording" in chosen:
+        report("Each of 41 frames", update(paths, range(41)), qhull)
+    if "volume" in chosen:
+        report("Ten times the volume, against the first frame",
+               update(mirrored(paths, (2, 5)), middle), first)
+
+
+if __name__ == "__main__":
+    try:
+        with support.Messages():
+            sys.stdout = sys.__stdout__
+            main()
+    except unittest.SkipTest as reason:
+        print(f"Skipped: {reason}")
