@@ -20,7 +20,7 @@ static void forget_grants(void) {
       "OMP_NUM_THREADS",  "SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK",    "NSLOTS",
       "LSB_DJOB_NUMPROC", "PBS_NUM_PPN",        "TRACKPRESSURE_PROCESSES"};
   for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-    setenv(names[i], "", 1);
+    unsetenv(names[i]);
   }
 }
 

@@ -30,6 +30,7 @@ static inline wchar_t *widen_into(const char *text, wchar_t *wide) {
 #define unlink(path) _wunlink(WIDE(path))
 #define rmdir(path) _wrmdir(WIDE(path))
 #define setenv(name, value, overwrite) _putenv_s(name, value)
+#define unsetenv(name) _putenv_s(name, "")
 
 static inline char *mkdtemp(char *path) {
   char *suffix = path + strlen(path) - 6;
