@@ -13,8 +13,10 @@
 namespace tp {
 namespace {
 
-bool ReportProgress(void *user, const char *stage, double fraction) {
-  auto *algorithm = static_cast<vtkAlgorithm *>(user);
+// The client repaints on each event.
+constexpr std::chrono::milliseconds ProgressInterval(250);
+
+std::string Words(const char *stage) {
   std::string words;
   for (const char *letter = stage; *letter; letter++) {
     if (letter > stage && std::isupper(static_cast<unsigned char>(*letter))) {
@@ -22,9 +24,7 @@ bool ReportProgress(void *user, const char *stage, double fraction) {
     }
     words += *letter;
   }
-  algorithm->SetProgressText(words.c_str());
-  algorithm->UpdateProgress(fraction);
-  return !algorithm->GetAbortExecute();
+  return words;
 }
 
 void SetNumber(vtkFieldData *fields, const char *name, double number) {
@@ -45,12 +45,22 @@ void SetText(vtkFieldData *fields, const char *name, const std::vector<std::stri
   fields->AddArray(array);
 }
 
-Call::Call(vtkAlgorithm *algorithm) {
+bool Call::ReportProgress(void *call, const char *stage, double fraction) {
+  auto *self = static_cast<Call *>(call);
+  if (const auto now = std::chrono::steady_clock::now(); now >= self->NextProgress) {
+    self->NextProgress = now + ProgressInterval;
+    self->Algorithm->SetProgressText(Words(stage).c_str());
+    self->Algorithm->UpdateProgress(fraction);
+  }
+  return !self->Algorithm->GetAbortExecute();
+}
+
+Call::Call(vtkAlgorithm *algorithm) : Algorithm(algorithm) {
   *this->Context.Out() = tp_context_create();
   if (!this->Context) {
     throw std::bad_alloc();
   }
-  tp_context_set_progress(this->Context, ReportProgress, algorithm);
+  tp_context_set_progress(this->Context, ReportProgress, this);
   // A ParaView built without threads always says 1, which is not the user's choice.
   const bool threaded = std::strcmp(vtkSMPTools::GetBackend(), "Sequential") != 0;
   const char *limit = std::getenv("VTK_SMP_MAX_THREADS");

@@ -2,6 +2,7 @@
 #ifndef TrackPressure_Call_h
 #define TrackPressure_Call_h
 
+#include <chrono>
 #include <memory>
 #include <sstream>
 #include <string>
@@ -74,6 +75,10 @@ public:
   void WriteSummary(vtkFieldData *fields) const;
 
 private:
+  static bool ReportProgress(void *call, const char *stage, double fraction);
+
+  vtkAlgorithm *Algorithm;
+  std::chrono::steady_clock::time_point NextProgress;
   Owned<tp_context, tp_context_destroy> Context;
   std::vector<std::string> OwnWarnings;
   vtkNew<vtkFieldData> OwnNotes;

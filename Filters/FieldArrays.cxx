@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include <vtkDataSetAttributes.h>
+#include <vtkDataSet.h>
+#include <vtkPointData.h>
 
 #include "Call.h"
+#include "trackpressure/physics.h"
 
 namespace tp {
 
@@ -35,6 +37,60 @@ std::unique_ptr<bool[]> UsableSamples(vtkDataSetAttributes *attributes, vtkDataA
   keep(attributes->GetArray(vtkDataSetAttributes::GhostArrayName()),
        [&](double flags) { return !(static_cast<int>(flags) & hidden); });
   return usable;
+}
+
+vtkSmartPointer<vtkDataArray> StandInVelocity(vtkDataSet *data, int association) {
+  vtkDataSetAttributes *arrays = data->GetAttributes(association);
+  const vtkIdType count = data->GetNumberOfElements(association);
+  vtkDataArray *best = nullptr, *scalars[3] = {};
+  for (int k = 0, bestRank = 0; k < arrays->GetNumberOfArrays(); k++) {
+    vtkDataArray *array = arrays->GetArray(k);
+    if (!array || !array->GetName() || array->GetNumberOfTuples() != count) {
+      continue;
+    }
+    const int components = array->GetNumberOfComponents();
+    if (const int axis = tp_velocity_name_axis(array->GetName()); axis >= 0 && components == 1) {
+      scalars[axis] = array;
+    }
+    if (const int rank = tp_velocity_name_rank(array->GetName());
+        rank > bestRank && (components == 2 || components == 3)) {
+      best = array;
+      bestRank = rank;
+    }
+  }
+  // Without w, the flow through a volume would be taken as planar.
+  const double *bounds = scalars[0] && !scalars[2] ? data->GetBounds() : nullptr;
+  if (best || !scalars[0] || !scalars[1] || (bounds && bounds[5] > bounds[4])) {
+    return best;
+  }
+  vtkNew<vtkDoubleArray> joined;
+  std::string name;
+  joined->SetNumberOfComponents(3);
+  joined->SetNumberOfTuples(count);
+  joined->Fill(0);
+  for (int axis = 0; axis < 3 && scalars[axis]; axis++) {
+    joined->CopyComponent(axis, scalars[axis], 0);
+    name += Text(axis > 0 ? ", " : "", scalars[axis]->GetName());
+  }
+  joined->SetName(name.c_str());
+  return joined.Get();
+}
+
+Values NamedPointArray(vtkDataSet *data, const std::string &name, int components) {
+  Values values(data->GetPointData()->GetArray(name.c_str()), components);
+  if (values && values.Count() != static_cast<size_t>(data->GetNumberOfPoints())) {
+    Fail("The array \"", name, "\" does not have a value for each point. Repair the input.");
+  }
+  return values;
+}
+
+Values Repeated(const double *vector, size_t count) {
+  vtkNew<vtkFieldData> arrays;
+  double *copies = AddDoubles(arrays, "Copies", 3, count);
+  for (size_t i = 0; i < count; i++) {
+    std::copy_n(vector, 3, copies + 3 * i);
+  }
+  return Values(arrays->GetArray(0));
 }
 
 Values SymmetricTensors(vtkDataArray *array) {

@@ -1,7 +1,7 @@
 #include "NetworkCache.h"
 
 #include <algorithm>
-#include <cstring>
+
 #include <limits>
 
 #include <vtkCellArray.h>
@@ -10,62 +10,15 @@
 #include <vtkTimeStamp.h>
 #include <vtkUnsignedCharArray.h>
 #include <vtkUnstructuredGrid.h>
+#include <vtkVersionMacros.h>
 
 #include "WallMesh.h"
 #include "vtkTrackPressureParticleNetwork.h"
 
 namespace tp {
-namespace {
-
-// Contents identify an input: it is a new object after every merge, and at every time step of a
-// recording whose points stay put.
-template <typename T> uint64_t Fingerprint(const T *items, size_t count, uint64_t seed = 0) {
-  constexpr size_t Lanes = 8, Stride = Lanes * sizeof(uint64_t);
-  const auto mix = [](uint64_t state, uint64_t word) {
-    state = (state ^ word) * 0x9e3779b97f4a7c15U;
-    state = (state ^ state >> 32) * 0xbf58476d1ce4e5b9U;
-    return state ^ state >> 29;
-  };
-  const auto *bytes = reinterpret_cast<const unsigned char *>(items);
-  const size_t size = count * sizeof(T);
-  uint64_t states[Lanes] = {};
-  for (size_t at = 0; at < size; at += Stride) {
-    uint64_t words[Lanes] = {};
-    if (size - at >= Stride) {
-      std::memcpy(words, bytes + at, Stride);
-    } else {
-      std::memcpy(words, bytes + at, size - at);
-    }
-    for (size_t lane = 0; lane < Lanes; lane++) {
-      states[lane] = mix(states[lane], words[lane]);
-    }
-  }
-  uint64_t result = mix(seed + 1, size);
-  for (const uint64_t state : states) {
-    result = mix(result, state);
-  }
-  return result;
-}
-
-uint64_t Fingerprint(const tp_wall_mesh *mesh) {
-  if (!mesh) {
-    return 0;
-  }
-  const uint64_t points = Fingerprint(mesh->points, 3 * mesh->point_count);
-  const uint64_t triangles = Fingerprint(mesh->triangles, 3 * mesh->triangle_count, points);
-  return Fingerprint(mesh->segments, 2 * mesh->segment_count, triangles);
-}
-
-// The same for no mask as for one that leaves nothing out.
-uint64_t Fingerprint(const tp_cloud_input &input) {
-  const bool masked = input.usable && std::memchr(input.usable, false, input.count);
-  return Fingerprint(input.usable, masked ? input.count : 0, Fingerprint(input.walls));
-}
-
-} // namespace
 
 struct NetworkCache::Entry {
-  uint64_t Positions = 0, Limits = 0;
+  CacheKey Positions, Limits;
   tp_engine Engine = TP_ENGINE_AUTOMATIC;
   vtkTimeStamp Made;
   std::shared_ptr<WallMesh> Walls;
@@ -75,7 +28,8 @@ struct NetworkCache::Entry {
   vtkSmartPointer<vtkUnsignedCharArray> CellTypes;
 };
 
-std::shared_ptr<NetworkCache::Entry> NetworkCache::Upstream(Update &update, uint64_t positions) {
+std::shared_ptr<NetworkCache::Entry> NetworkCache::Upstream(Update &update,
+                                                            const CacheKey &positions) {
   for (vtkAlgorithm *at = update.Algorithm;
        at && at->GetNumberOfInputPorts() > 0 && at->GetNumberOfInputConnections(0) > 0;) {
     at = at->GetInputAlgorithm(0, 0);
@@ -91,12 +45,12 @@ const tp_cloud *NetworkCache::Cloud(Update &update, vtkDataSet *input, const boo
                                     vtkDataSet *walls, tp_engine engine) {
   const Values positions = Positions(input);
   auto wanted = std::make_shared<Entry>();
-  wanted->Positions = Fingerprint<double>(positions, 3 * positions.Count());
+  wanted->Positions = CacheKey::Of(positions);
   const std::shared_ptr<Entry> upstream = Upstream(update, wanted->Positions);
   wanted->Engine = upstream && engine == TP_ENGINE_AUTOMATIC ? upstream->Engine : engine;
   wanted->Walls = upstream && !walls ? upstream->Walls : std::make_shared<WallMesh>(walls);
   const tp_cloud_input samples = {positions.Count(), positions, usable, *wanted->Walls};
-  wanted->Limits = Fingerprint(samples);
+  wanted->Limits = CacheKey::Of(samples.walls).AddMask(usable, samples.count);
   for (const std::shared_ptr<Entry> &entry : {upstream, this->Held}) {
     if (entry && entry->Positions == wanted->Positions && entry->Limits == wanted->Limits &&
         entry->Engine == wanted->Engine) {
@@ -139,7 +93,12 @@ vtkUnstructuredGrid *NetworkCache::Output(Update &update, vtkDataSet *input, int
   auto *output = update.Output<vtkUnstructuredGrid>(port);
   output->SetPoints(PointsOf(input));
   output->GetPointData()->PassData(input->GetPointData());
+
+#if VTK_VERSION_NUMBER >= VTK_VERSION_CHECK(9, 4, 0)
+  output->SetPolyhedralCells(entry.CellTypes, entry.Cells, nullptr, nullptr);
+#else
   output->SetCells(entry.CellTypes, entry.Cells, nullptr, nullptr);
+#endif
   return output;
 }
 

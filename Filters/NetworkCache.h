@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "CacheKey.h"
 #include "Update.h"
 #include "trackpressure/network.h"
 
@@ -31,7 +32,7 @@ public:
 
 private:
   struct Entry;
-  static std::shared_ptr<Entry> Upstream(Update &update, uint64_t positions);
+  static std::shared_ptr<Entry> Upstream(Update &update, const CacheKey &positions);
 
   std::shared_ptr<Entry> Held;
 };

@@ -30,6 +30,16 @@ void AddVertices(vtkPolyData *data) {
   data->SetVerts(vertices);
 }
 
+vtkSmartPointer<vtkCellArray> Cells(size_t count, int corners, const tp_index *points) {
+  auto cells = vtkSmartPointer<vtkCellArray>::New();
+  for (size_t cell = 0; cell < count; cell++) {
+    vtkIdType ids[3];
+    std::copy_n(points + corners * cell, corners, ids);
+    cells->InsertNextCell(corners, ids);
+  }
+  return cells;
+}
+
 void CopyDoubles(vtkFieldData *fields, const char *name, int components, size_t count,
                  const double *values) {
   if (values) {

@@ -6,6 +6,11 @@
 #include <cstdint>
 #include <vector>
 
+#include <vtkSmartPointer.h>
+
+#include "trackpressure/base.h"
+
+class vtkCellArray;
 class vtkDataArray;
 class vtkFieldData;
 class vtkPolyData;
@@ -16,6 +21,9 @@ namespace tp {
 void SetPositions(vtkPolyData *data, size_t count, const double *positions);
 // Gives every point a vertex cell, so that it is drawn and survives other filters.
 void AddVertices(vtkPolyData *data);
+
+// Segments or triangles of `points` [count][corners].
+vtkSmartPointer<vtkCellArray> Cells(size_t count, int corners, const tp_index *points);
 
 // These add or replace an array with a copy of `values`, and do nothing if that is null.
 void CopyDoubles(vtkFieldData *fields, const char *name, int components, size_t count,

@@ -176,13 +176,18 @@ bool ProbeGrid::ZeroMean(const Call &call, const tp_reference &reference, vtkDat
   return true;
 }
 
-bool LayOutProbe(vtkDataSet *probe, const tp_cloud &cloud, int resolution,
-                 vtkUnstructuredGrid *output) {
-  return ProbeGrid(resolution).LayOut(Call(vtkNew<vtkAlgorithm>()), probe, cloud, output);
-}
-
-void DropCellsWithout(const double *values, vtkUnstructuredGrid *output) {
-  const auto missing = [values](vtkIdType point) { return std::isnan(values[point]); };
+void DropPointsOutOfReach(Call &call, vtkUnstructuredGrid *output) {
+  const Values pressure(output->GetPointData()->GetArray("Pressure"));
+  const size_t missed = std::count_if(pressure + 0, pressure + pressure.Count(),
+                                      [](double value) { return std::isnan(value); });
+  call.Note("ProbePointsOutOfReach", static_cast<double>(missed));
+  if (missed == pressure.Count()) {
+    call.Warn("No point of the Probe is near a particle. Check its position and its units.");
+  }
+  if (missed == 0) {
+    return;
+  }
+  const auto missing = [&](vtkIdType point) { return std::isnan(pressure[point]); };
   vtkNew<vtkUnstructuredGrid> kept;
   kept->SetPoints(output->GetPoints());
   kept->GetPointData()->ShallowCopy(output->GetPointData());

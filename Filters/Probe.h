@@ -16,19 +16,11 @@ class vtkUnstructuredGrid;
 
 namespace tp {
 
-// Gives `output` the points, cells and arrays of `probe`; or, if that is null, square cells over
-// the cloud, `resolution` points along its longest side. False if neither is asked for.
-bool LayOutProbe(vtkDataSet *probe, const tp_cloud &cloud, int resolution,
-                 vtkUnstructuredGrid *output);
-
-// Removes the cells that touch a point where `values` is NaN, so that contours stay clean.
-void DropCellsWithout(const double *values, vtkUnstructuredGrid *output);
-
-// The properties of Probe.xml and GridExtent.xml in Plugin/Shared, and the grid that they ask for.
+// The properties of Plugin/Shared/Probe.xml, and the grid that they ask for.
 class ProbeGrid {
 public:
   enum { ThisFrame, WholeRecording, Custom };
-  explicit ProbeGrid(int resolution = 0) : Resolution(resolution) {}
+
   // These mark `filter` as modified.
   void SetResolution(vtkAlgorithm *filter, int resolution);
   void SetExtent(vtkAlgorithm *filter, int extent);
@@ -37,7 +29,8 @@ public:
   // For Describe, on every rank: reads the recording behind the filter's first input, if the
   // extent needs it and has not seen it. A connected `probePort` makes that needless.
   void Survey(vtkAlgorithm *filter, int probePort);
-  // As LayOutProbe, with the extent that was chosen.
+  // Gives `output` the points, cells and arrays of `probe`; or, if that is null, square cells over
+  // the chosen extent. False if neither is asked for.
   bool LayOut(const Call &call, vtkDataSet *probe, const tp_cloud &cloud,
               vtkUnstructuredGrid *output);
   // Takes the reference Zero Mean over the grid, if that is the same at all steps, and shifts the
@@ -46,7 +39,7 @@ public:
                 vtkDataSet *particles) const;
 
 private:
-  int Resolution;
+  int Resolution = 0;
   int Extent = ThisFrame;
   std::array<double, 6> Bounds = {};
 
@@ -55,6 +48,9 @@ private:
   std::optional<Failure> SurveyFailure;
   std::optional<tp_probe_grid> Fixed;
 };
+
+// Counts the points without a Pressure, and removes their cells so that contours stay clean.
+void DropPointsOutOfReach(Call &call, vtkUnstructuredGrid *output);
 
 } // namespace tp
 

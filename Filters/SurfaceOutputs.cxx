@@ -37,16 +37,6 @@ void AddNodeValues(const tp_surface_values &values, const tp_cloud *cloud, vtkPo
                  [&](tp_index node) { return node == TP_NONE ? node : values.regions[node]; });
 }
 
-vtkSmartPointer<vtkCellArray> Cells(size_t count, int corners, const tp_index *points) {
-  auto cells = vtkSmartPointer<vtkCellArray>::New();
-  for (size_t cell = 0; cell < count; cell++) {
-    vtkIdType ids[3];
-    std::copy_n(points + corners * cell, corners, ids);
-    cells->InsertNextCell(corners, ids);
-  }
-  return cells;
-}
-
 void AddGridCells(const tp_surface_field &field, vtkUnstructuredGrid *volume) {
   const auto across = static_cast<vtkIdType>(field.grid_size[0]);
   const auto rows = static_cast<vtkIdType>(field.grid_size[1]);
@@ -73,12 +63,15 @@ void WriteWall(const tp_surface_field &field, vtkPolyData *wall) {
   vtkPointData *arrays = wall->GetPointData();
   const size_t count = field.front.count;
   AddValues(field.front, arrays);
+  CopyDoubles(arrays, "WallShearStress", 3, count, field.front.shear);
   CopyDoubles(arrays, "WallNormal", 3, count, field.normals);
-  for (const char *name : {"BackPressure", "BackPressureUncertainty", "PressureDifference"}) {
+  for (const char *name :
+       {"BackPressure", "BackPressureUncertainty", "PressureDifference", "BackWallShearStress"}) {
     arrays->RemoveArray(name);
   }
   if (field.back.count > 0) {
     CopyDoubles(arrays, "BackPressure", 1, count, field.back.pressure);
+    CopyDoubles(arrays, "BackWallShearStress", 3, count, field.back.shear);
     CopyDoubles(arrays, "BackPressureUncertainty", 1, count, field.back.uncertainty);
     std::transform(field.front.pressure, field.front.pressure + count, field.back.pressure,
                    AddDoubles(arrays, "PressureDifference", 1, count), std::minus<>());
@@ -112,20 +105,31 @@ void WriteVolume(Call &call, const tp_surface_field &field, vtkDataSet *particle
   std::copy_n(field.grid_size, 3, AddIndices(volume->GetFieldData(), "GridSize", 3));
 }
 
-void WriteLoads(const tp_loads &loads, vtkTable *table) {
-  const auto addVector = [&](const char *prefix, const double *vector) {
-    for (int k = 0; k < 3; k++) {
-      *AddDoubles(table->GetRowData(), Text(prefix, "xyz"[k]).c_str(), 1, 1) = vector[k];
+void WriteLoads(const tp_surface_field &field, vtkTable *table) {
+  const auto add = [&](const std::string &name, double value) {
+    *AddDoubles(table->GetRowData(), name.c_str(), 1, 1) = value;
+  };
+  const auto addPair = [&](const std::string &prefix, const double *force, const double *moment,
+                           const char *suffix = "") {
+    for (int k = 0; k < 6; k++) {
+      add(Text(prefix, "FM"[k / 3], "xyz"[k % 3], suffix), k < 3 ? force[k] : moment[k - 3]);
     }
   };
-  addVector("F", loads.force);
-  addVector("M", loads.moment);
-  if (!std::isnan(loads.force_coefficient[0])) {
-    addVector("CF", loads.force_coefficient);
-    addVector("CM", loads.moment_coefficient);
-  }
-  *AddDoubles(table->GetRowData(), "Coverage", 1, 1) = loads.coverage;
-  *AddDoubles(table->GetRowData(), "Area", 1, 1) = loads.area;
+  const auto addLoads = [&](const std::string &prefix, const tp_loads &loads) {
+    addPair(prefix, loads.force, loads.moment);
+    if (!std::isnan(field.loads.force_coefficient[0])) {
+      addPair(prefix + "C", loads.force_coefficient, loads.moment_coefficient);
+    }
+    if (field.front.uncertainty) {
+      addPair(prefix, loads.force_deviation, loads.moment_deviation, "Uncertainty");
+    }
+  };
+  addLoads("", field.loads);
+  add("Coverage", field.loads.coverage);
+  add("Area", field.loads.area);
+  addLoads("Friction", field.friction);
+  addLoads("Total", field.total);
+  add("FrictionCoverage", field.friction.coverage);
 }
 
 } // namespace tp

@@ -17,7 +17,7 @@ void WriteWall(const tp_surface_field &field, vtkPolyData *wall);
 // The points of `particles` with the network's cells, or the grid's cells that have a pressure.
 void WriteVolume(Call &call, const tp_surface_field &field, vtkDataSet *particles,
                  vtkUnstructuredGrid *volume);
-void WriteLoads(const tp_loads &loads, vtkTable *table);
+void WriteLoads(const tp_surface_field &field, vtkTable *table);
 
 } // namespace tp
 

@@ -10,6 +10,7 @@
 #include <vtkStreamingDemandDrivenPipeline.h>
 #include <vtkStringArray.h>
 
+#include "CacheKey.h"
 #include "Merge.h"
 
 namespace tp {
@@ -69,8 +70,18 @@ vtkMTimeType Update::InputVersion(int port, int connection) const {
   if (connection >= this->Connections(port)) {
     return 0;
   }
-  return Pipeline::SafeDownCast(this->Algorithm->GetInputExecutive(port, connection))
-      ->GetPipelineMTime();
+  // Two branches of one source share their newest time of change, but not their own.
+  int output = 0;
+  vtkAlgorithm *producer = this->Algorithm->GetInputAlgorithm(port, connection, output);
+  return CacheKey::Of(Pipeline::SafeDownCast(producer->GetExecutive())->GetPipelineMTime(),
+                      producer->GetMTime(), output)
+      .Number();
+}
+
+vtkSmartPointer<vtkDataSet> Retain(vtkDataSet *data) {
+  auto copy = vtk::TakeSmartPointer(data->NewInstance());
+  copy->ShallowCopy(data);
+  return copy;
 }
 
 size_t Update::StepAt(const std::vector<double> &steps) const {
@@ -85,8 +96,7 @@ size_t Update::StepAt(const std::vector<double> &steps) const {
 }
 
 vtkDataSet *Update::OutputLike(vtkDataSet *source, int port) {
-  auto output = vtk::TakeSmartPointer(source->NewInstance());
-  output->ShallowCopy(source);
+  const vtkSmartPointer<vtkDataSet> output = Retain(source);
   this->Outputs[port] = output;
   return output;
 }

@@ -51,7 +51,7 @@ public:
   int Connections(int port = 0) const;
   // An input's time steps; none if it is steady.
   std::vector<double> Steps(int port = 0, int connection = 0) const;
-  // Changes when anything upstream of an input does, but not with time: a key for caches.
+  // Changes when an input is another, or anything upstream of it changes, but not with time.
   vtkMTimeType InputVersion(int port = 0, int connection = 0) const;
   // The index of the step that a request for `Time` means: the last one not after it.
   size_t StepAt(const std::vector<double> &steps) const;
@@ -84,6 +84,9 @@ public:
   std::string UpstreamError;
   std::chrono::steady_clock::duration Spent{};
 };
+
+// A shallow copy, which the next update of its producer leaves alone.
+vtkSmartPointer<vtkDataSet> Retain(vtkDataSet *data);
 
 // Sets an output's time steps and range; none makes it steady.
 void SetTimeSteps(vtkInformation *output, const std::vector<double> &steps);

@@ -57,6 +57,11 @@ vtkSmartPointer<vtkPolyData> SurfaceOf(vtkDataSet *data) {
   return geometry->GetOutput();
 }
 
+bool IsMesh(vtkDataSet *data) {
+  auto *polygons = vtkPolyData::SafeDownCast(data);
+  return data->GetNumberOfCells() > (polygons ? polygons->GetNumberOfVerts() : 0);
+}
+
 WallMesh::WallMesh(vtkDataSet *data) {
   if (!data || data->GetNumberOfPoints() == 0) {
     return;

@@ -14,6 +14,9 @@ namespace tp {
 // Polygon data as it is; the outer faces, or the lines, of anything else.
 vtkSmartPointer<vtkPolyData> SurfaceOf(vtkDataSet *data);
 
+// Whether it has more cells than vertices; without any its points are markers.
+bool IsMesh(vtkDataSet *data);
+
 // Its points are those of SurfaceOf(data), in order.
 class WallMesh {
 public:

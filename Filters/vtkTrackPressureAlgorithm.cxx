@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 #include <vtkCellData.h>
 #include <vtkInformation.h>
@@ -69,6 +70,28 @@ std::vector<double> vtkTrackPressureAlgorithm::SelectTimes(tp::Update &, int) {
 }
 
 void vtkTrackPressureAlgorithm::Visit(tp::Update &, int, double, vtkDataSet *) {}
+
+std::vector<double> vtkTrackPressureAlgorithm::SelectLaterTimes(tp::Update &, int) {
+  return {};
+}
+
+void vtkTrackPressureAlgorithm::VisitLater(tp::Update &, int, double, vtkDataSet *) {}
+
+std::string vtkTrackPressureAlgorithm::SelectedName(int index) {
+  const char *name = this->GetInputArrayInformation(index)->Get(vtkDataObject::FIELD_NAME());
+  return name ? name : "";
+}
+
+// The pipeline takes the empty output of an aborted update for a result.
+int vtkTrackPressureAlgorithm::ComputePipelineMTime(vtkInformation *request,
+                                                    vtkInformationVector **inputs,
+                                                    vtkInformationVector *outputs, int port,
+                                                    vtkMTimeType *time) {
+  if (std::exchange(this->Aborted, false)) {
+    this->Modified();
+  }
+  return this->Superclass::ComputePipelineMTime(request, inputs, outputs, port, time);
+}
 
 vtkDataArray *vtkTrackPressureAlgorithm::SelectedArray(int index, vtkDataSet *data,
                                                        const char *usualName, int *association) {
@@ -144,6 +167,9 @@ int vtkTrackPressureAlgorithm::RequestUpdateExtent(vtkInformation *request,
     this->Plan(RequestedOutput(request, outputs));
   }
   const tp::Update &update = *this->Running;
+  const auto *later = this->Pass > this->VisitingPasses
+                          ? &this->LaterVisits[this->Pass - this->VisitingPasses - 1]
+                          : nullptr;
   for (int port = 0; port < this->GetNumberOfInputPorts(); port++) {
     for (int connection = 0; connection < update.Connections(port); connection++) {
       vtkInformation *input = inputs[port]->GetInformationObject(connection);
@@ -152,7 +178,11 @@ int vtkTrackPressureAlgorithm::RequestUpdateExtent(vtkInformation *request,
         input->Set(Pipeline::UPDATE_EXTENT(), input->Get(Pipeline::WHOLE_EXTENT()), 6);
       }
       const std::vector<double> steps = update.Steps(port, connection);
-      if (port == this->VisitedPort && this->Pass < this->Visits[connection].size()) {
+      // Ports update in order, so one that shares its source with the visited one would replace
+      // that one's data if it asked for another time.
+      if (later && port >= later->first) {
+        input->Set(Pipeline::UPDATE_TIME_STEP(), later->second);
+      } else if (port == this->VisitedPort && this->Pass < this->Visits[connection].size()) {
         input->Set(Pipeline::UPDATE_TIME_STEP(), this->Visits[connection][this->Pass]);
       } else if (!std::isnan(update.Time)) {
         input->Set(Pipeline::UPDATE_TIME_STEP(), update.Time);
@@ -176,18 +206,23 @@ void vtkTrackPressureAlgorithm::Plan(vtkInformation *requested) {
   for (size_t connection = 0; connection < this->Visits.size(); connection++) {
     std::vector<double> &times = this->Visits[connection];
     Run(update, [&] { times = this->SelectTimes(update, static_cast<int>(connection)); });
-    if (update.Controller) {
-      auto count = static_cast<vtkIdType>(times.size());
-      update.Controller->Broadcast(&count, 1, 0);
-      times.resize(count);
-      update.Controller->Broadcast(times.data(), count, 0);
-    }
+    times = this->Share(times);
     this->VisitingPasses = std::max(this->VisitingPasses, times.size());
   }
 }
 
-// False, on every rank, if the update has failed or was cancelled.
-bool vtkTrackPressureAlgorithm::VisitNext() {
+// The first rank's times, on every rank.
+std::vector<double> vtkTrackPressureAlgorithm::Share(std::vector<double> times) const {
+  if (vtkMultiProcessController *controller = this->Running->Controller) {
+    auto count = static_cast<vtkIdType>(times.size());
+    controller->Broadcast(&count, 1, 0);
+    times.resize(count);
+    controller->Broadcast(times.data(), count, 0);
+  }
+  return times;
+}
+
+void vtkTrackPressureAlgorithm::VisitEarly() {
   tp::Update &update = *this->Running;
   for (int connection = 0; connection < update.Connections(this->VisitedPort); connection++) {
     if (const auto &times = this->Visits[connection]; this->Pass < times.size()) {
@@ -196,7 +231,42 @@ bool vtkTrackPressureAlgorithm::VisitNext() {
       Run(update, [&] { this->Visit(update, connection, times[this->Pass], snapshot); });
     }
   }
-  this->Pass++;
+}
+
+void vtkTrackPressureAlgorithm::GatherPresent() {
+  tp::Update &update = *this->Running;
+  for (int port = 0; port < this->GetNumberOfInputPorts(); port++) {
+    for (int connection = 0; connection < update.Connections(port); connection++) {
+      update.Inputs[port].push_back(update.Gather(port, connection, this->Inputs[port] & Welded));
+    }
+  }
+  for (int port = 0; port < this->GetNumberOfInputPorts(); port++) {
+    std::vector<double> times;
+    Run(update, [&] { times = this->SelectLaterTimes(update, port); });
+    for (const double time : this->Share(times)) {
+      this->LaterVisits.emplace_back(port, time);
+    }
+  }
+  if (this->LaterVisits.empty()) {
+    return;
+  }
+  for (auto &connections : update.Inputs) {
+    for (vtkSmartPointer<vtkDataSet> &input : connections) {
+      input = input ? tp::Retain(input) : nullptr;
+    }
+  }
+  vtkInformation *stamp = this->GetInputDataObject(0, 0)->GetInformation();
+  if (stamp->Has(vtkDataObject::DATA_TIME_STEP())) {
+    update.OutputTime = stamp->Get(vtkDataObject::DATA_TIME_STEP());
+  }
+}
+
+// Whether another pass follows: alike on every rank, and false after a failure or an abort.
+bool vtkTrackPressureAlgorithm::Continues() {
+  tp::Update &update = *this->Running;
+  if (++this->Pass > this->VisitingPasses + this->LaterVisits.size()) {
+    return false;
+  }
   int failed = update.Result.Failed || this->GetAbortExecute();
   if (update.Controller) {
     update.Controller->Broadcast(&failed, 1, 0);
@@ -211,24 +281,29 @@ int vtkTrackPressureAlgorithm::RequestData(vtkInformation *request, vtkInformati
     this->Plan(RequestedOutput(request, outputs));
   }
   tp::Update &update = *this->Running;
-  const bool visiting = this->Pass < this->VisitingPasses;
-  if (visiting && this->VisitNext()) {
+  if (this->Pass < this->VisitingPasses) {
+    this->VisitEarly();
+  } else if (this->Pass == this->VisitingPasses) {
+    this->GatherPresent();
+  } else {
+    const auto &visit = this->LaterVisits[this->Pass - this->VisitingPasses - 1];
+    const auto snapshot = update.Gather(visit.first, 0, this->Inputs[visit.first] & Welded);
+    Run(update, [&] { this->VisitLater(update, visit.first, visit.second, snapshot); });
+  }
+  if (this->Continues()) {
     request->Set(Pipeline::CONTINUE_EXECUTING(), 1);
     return 1;
   }
   request->Remove(Pipeline::CONTINUE_EXECUTING());
-  for (int port = 0; !visiting && port < this->GetNumberOfInputPorts(); port++) {
-    for (int connection = 0; connection < update.Connections(port); connection++) {
-      update.Inputs[port].push_back(update.Gather(port, connection, this->Inputs[port] & Welded));
-    }
-  }
   Run(update, [&] { this->Compute(update); });
+  this->Aborted = update.Result.Failed && this->GetAbortExecute();
   if (update.IsFirstRank()) {
     this->Finish(outputs);
     this->Report(update);
   }
   ProvidePoints(outputs);
   this->Running.reset();
+  this->LaterVisits.clear();
   this->Pass = 0;
   return 1;
 }

@@ -37,6 +37,9 @@ protected:
   // cached.
   virtual std::vector<double> SelectTimes(tp::Update &update, int connection);
   virtual void Visit(tp::Update &update, int connection, double time, vtkDataSet *snapshot);
+  // The same for the first connection of any port, but chosen with the present inputs at hand.
+  virtual std::vector<double> SelectLaterTimes(tp::Update &update, int port);
+  virtual void VisitLater(tp::Update &update, int port, double time, vtkDataSet *snapshot);
   virtual void Compute(tp::Update &update) = 0;
   int VisitedPort = 0;
 
@@ -46,6 +49,10 @@ protected:
   vtkDataArray *SelectedArray(int index, vtkDataSet *data, const char *usualName = "",
                               int *association = nullptr);
 
+  std::string SelectedName(int index);
+
+  int ComputePipelineMTime(vtkInformation *request, vtkInformationVector **inputs,
+                           vtkInformationVector *outputs, int port, vtkMTimeType *time) override;
   int FillInputPortInformation(int port, vtkInformation *information) override;
   int FillOutputPortInformation(int port, vtkInformation *information) override;
   int RequestDataObject(vtkInformation *, vtkInformationVector **inputs,
@@ -59,7 +66,10 @@ protected:
 
 private:
   void Plan(vtkInformation *requested);
-  bool VisitNext();
+  std::vector<double> Share(std::vector<double> times) const;
+  void VisitEarly();
+  void GatherPresent();
+  bool Continues();
   void Finish(vtkInformationVector *outputs);
   void Report(const tp::Update &update);
 
@@ -68,8 +78,10 @@ private:
   tp::Outcome Described;
   std::vector<std::string> DescribedWarnings;
   std::unique_ptr<tp::Update> Running;
-  std::vector<std::vector<double>> Visits; // per connection of VisitedPort
+  std::vector<std::vector<double>> Visits;         // per connection of VisitedPort
+  std::vector<std::pair<int, double>> LaterVisits; // ports and times
   size_t Pass = 0, VisitingPasses = 0;
+  bool Aborted = false;
   std::set<std::string> Warned;
   std::string LastError;
   vtkMTimeType ReportedAt = 0;

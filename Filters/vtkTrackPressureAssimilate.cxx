@@ -15,7 +15,7 @@
 #include "WallMesh.h"
 
 namespace {
-enum { TracksPort, WallsPort, ProbePort };
+enum { TracksPort, WallsPort };
 }
 
 vtkStandardNewMacro(vtkTrackPressureAssimilate);
@@ -23,28 +23,8 @@ vtkStandardNewMacro(vtkTrackPressureAssimilate);
 vtkTrackPressureAssimilate::vtkTrackPressureAssimilate() {
   this->DeclarePorts({Required, Optional, Optional},
                      {"vtkUnstructuredGrid", "vtkUnstructuredGrid"});
+  this->ProbePort = 2;
   this->SetInputArrayToProcess(TrackIdArray, 0, 0, vtkDataObject::POINT, "TrackId");
-}
-
-void vtkTrackPressureAssimilate::SetGridResolution(int resolution) {
-  this->Grid.Resolution = resolution;
-  this->Modified();
-}
-
-void vtkTrackPressureAssimilate::SetGridExtent(int extent) {
-  this->Grid.Extent = extent;
-  this->Modified();
-}
-
-void vtkTrackPressureAssimilate::SetGridBounds(double x0, double x1, double y0, double y1,
-                                               double z0, double z1) {
-  const double bounds[] = {x0, x1, y0, y1, z0, z1};
-  std::copy_n(bounds, 6, this->Grid.Bounds);
-  this->Modified();
-}
-
-void vtkTrackPressureAssimilate::Describe(tp::Call &, vtkInformationVector *) {
-  this->Grid.Survey(this, ProbePort);
 }
 
 tp_assimilation_options vtkTrackPressureAssimilate::Options() const {
@@ -143,25 +123,9 @@ void vtkTrackPressureAssimilate::Compute(tp::Update &update) {
   update.Check(tp_assimilation_solve(update, this->Assimilation, walls, known, known.Count(),
                                      &options, &particles));
   this->WriteParticles(update, particles);
-  auto *atParticles = vtkDataSet::SafeDownCast(update.Outputs[0]);
-  auto *probe = update.Output<vtkUnstructuredGrid>(1);
-  if (this->Grid.LayOut(update, update.Input(ProbePort), *particles.network->cloud, probe)) {
+  if (vtkDataSet *probe = this->LayOutProbe(update, *particles.network->cloud)) {
     this->WriteValues(update, tp::Positions(probe), probe);
-    if (this->Reference == TP_REFERENCE_ZERO_MEAN) {
-      this->Grid.ZeroMean(update, probe, atParticles);
-    }
-    this->FinishPressure(probe->GetPointData());
-    const tp::Values pressure(probe->GetPointData()->GetArray("Pressure"));
-    const size_t missed = std::count_if(pressure + 0, pressure + pressure.Count(),
-                                        [](double value) { return std::isnan(value); });
-    update.Note("ProbePointsOutOfReach", static_cast<double>(missed));
-    if (missed == pressure.Count()) {
-      update.Warn("No point of the Probe is near a particle. Check its position and its units.");
-    }
-    if (missed > 0) {
-      tp::DropCellsWithout(pressure, probe);
-    }
   }
-  this->FinishPressure(atParticles->GetPointData());
+  this->FinishWithProbe(update);
   update.OutputTime = this->Steps[this->Step];
 }

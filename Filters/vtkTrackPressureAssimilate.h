@@ -2,7 +2,6 @@
 #ifndef vtkTrackPressureAssimilate_h
 #define vtkTrackPressureAssimilate_h
 
-#include "Probe.h"
 #include "trackpressure/assimilation.h"
 #include "vtkTrackPressureSolver.h"
 
@@ -12,14 +11,10 @@ public:
   vtkTypeMacro(vtkTrackPressureAssimilate, vtkTrackPressureSolver);
 
   vtkSetMacro(Effort, double);
-  void SetGridResolution(int resolution);
-  void SetGridExtent(int extent);
-  void SetGridBounds(double x0, double x1, double y0, double y1, double z0, double z1);
 
 protected:
   vtkTrackPressureAssimilate();
 
-  void Describe(tp::Call &call, vtkInformationVector *outputs) override;
   std::vector<double> SelectTimes(tp::Update &update, int connection) override;
   void Visit(tp::Update &update, int connection, double time, vtkDataSet *snapshot) override;
   void Compute(tp::Update &update) override;
@@ -32,7 +27,6 @@ private:
   void WriteValues(tp::Update &update, const double *points, vtkDataSet *output);
 
   double Effort = tp_assimilation_options_default().effort;
-  tp::ProbeGrid Grid;
 
   // The frames and windows near the last step. They outlast a change of time or of reference.
   tp::Owned<tp_assimilation, tp_assimilation_destroy> Assimilation;

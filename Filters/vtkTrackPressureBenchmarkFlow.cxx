@@ -34,16 +34,13 @@ void AddArrays(const tp_flow_samples &samples, vtkDataSet *data) {
 void FillPolygons(const tp_flow_samples &samples, vtkPolyData *data) {
   tp::SetPositions(data, samples.count, samples.positions);
   AddArrays(samples, data);
-  if (samples.triangle_count == 0) {
+  if (samples.triangle_count > 0) {
+    data->SetPolys(tp::Cells(samples.triangle_count, 3, samples.triangles));
+  } else if (samples.segment_count > 0) {
+    data->SetLines(tp::Cells(samples.segment_count, 2, samples.segments));
+  } else {
     tp::AddVertices(data);
-    return;
   }
-  vtkNew<vtkCellArray> triangles;
-  for (size_t i = 0; i < 3 * samples.triangle_count; i += 3) {
-    triangles->InsertNextCell(
-        {samples.triangles[i], samples.triangles[i + 1], samples.triangles[i + 2]});
-  }
-  data->SetPolys(triangles);
 }
 
 void ShapeGrid(const tp_flow &flow, const tp_sampling &sampling, vtkImageData *grid) {

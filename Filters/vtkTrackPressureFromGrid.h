@@ -2,21 +2,18 @@
 #ifndef vtkTrackPressureFromGrid_h
 #define vtkTrackPressureFromGrid_h
 
-#include <map>
-
 #include "trackpressure/grid.h"
-#include "vtkTrackPressureSolver.h"
+#include "vtkTrackPressureFlowSolver.h"
 
-class VTKTRACKPRESSUREFILTERS_EXPORT vtkTrackPressureFromGrid : public vtkTrackPressureSolver {
+class VTKTRACKPRESSUREFILTERS_EXPORT vtkTrackPressureFromGrid : public vtkTrackPressureFlowSolver {
 public:
   static vtkTrackPressureFromGrid *New();
-  vtkTypeMacro(vtkTrackPressureFromGrid, vtkTrackPressureSolver);
+  vtkTypeMacro(vtkTrackPressureFromGrid, vtkTrackPressureFlowSolver);
 
   vtkSetMacro(Method, int);
   vtkSetMacro(TimeDerivative, int);
   vtkSetMacro(TimeWindow, int);
-  vtkSetVector3Macro(ConvectionVelocity, double);
-  vtkSetMacro(InvertMask, bool);
+
   vtkSetMacro(MedianTest, bool);
   vtkSetMacro(MedianThreshold, double);
   vtkSetMacro(MedianNoise, double);
@@ -30,26 +27,20 @@ protected:
   vtkTrackPressureFromGrid();
 
   std::vector<double> SelectTimes(tp::Update &update, int connection) override;
-  void Visit(tp::Update &update, int connection, double time, vtkDataSet *snapshot) override;
+
   void Compute(tp::Update &update) override;
 
-private:
-  enum { ReynoldsStressArray = FirstOwnArray, MeanVelocityArray, MaskArray };
-  struct Frame;
-  struct Measurements;
+  bool UsesCells() const override { return true; }
+  size_t FrameCount() const override;
+  tp_field_cleaning Cleaning() const override;
 
+private:
   tp_field_options Options() const;
-  std::string SelectedName(int index);
-  int SampleAssociation(vtkDataSet *data);
-  vtkDataArray *SampleArray(int index, vtkDataSet *data, int association);
-  Frame ReadFrame(vtkDataSet *data, int association);
-  void ReadVelocities(tp::Update &update, vtkDataSet *input, Measurements &measured);
 
   int Method = TP_GRID_OMNIDIRECTIONAL;
   int TimeDerivative = TP_TIME_EULERIAN;
   int TimeWindow = 3;
-  double ConvectionVelocity[3] = {0, 0, 0};
-  bool InvertMask = false;
+
   bool MedianTest = false;
   double MedianThreshold = tp_field_options_default().cleaning.median_threshold;
   double MedianNoise = 0;
@@ -58,17 +49,6 @@ private:
   double Smoothing = 0;
   double NoiseLevel = 0;
   double WindowOverlap = 0;
-
-  // What other time steps have given, for as long as `Key` holds.
-  struct Series {
-    std::string Key;
-    bool Unneeded = false; // the input has accelerations or stresses of its own
-    std::map<double, vtkSmartPointer<vtkDataSet>> Snapshots;
-    vtkSmartPointer<vtkDataSet> Average; // the geometry, with the running sums as its field data
-    bool Averaged = false;
-  } Cache;
-  std::vector<double> Window; // the times of the frames for a time derivative
-  double Present = 0;
 };
 
 #endif

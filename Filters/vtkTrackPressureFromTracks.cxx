@@ -1,25 +1,12 @@
 #include "vtkTrackPressureFromTracks.h"
 
 #include <algorithm>
-#include <cmath>
-#include <string_view>
 
 #include <vtkObjectFactory.h>
 #include <vtkPointData.h>
 #include <vtkUnstructuredGrid.h>
 
-#include "Probe.h"
-
 namespace {
-
-enum { ParticlePort, WallsPort, ProbePort };
-
-// Contents, since merging blocks or ranks makes new arrays in every update.
-size_t Fingerprint(const tp::Values &values) {
-  const double *first = values;
-  return std::hash<std::string_view>()({reinterpret_cast<const char *>(first),
-                                        values.Count() * values.Components() * sizeof(double)});
-}
 
 void AddNodeValues(vtkFieldData *arrays, const tp_cloud &cloud, const char *name, int components,
                    const double *values) {
@@ -36,6 +23,7 @@ vtkStandardNewMacro(vtkTrackPressureFromTracks);
 vtkTrackPressureFromTracks::vtkTrackPressureFromTracks() {
   this->DeclarePorts({Required, Optional, Optional},
                      {"vtkUnstructuredGrid", "vtkUnstructuredGrid"});
+  this->ProbePort = 2;
 }
 
 void vtkTrackPressureFromTracks::Compute(tp::Update &update) {
@@ -45,31 +33,27 @@ void vtkTrackPressureFromTracks::Compute(tp::Update &update) {
   options.velocity_derivatives = this->ComputeVorticity || this->ComputeQCriterion;
   update.Check(tp_pressure_options_check(update, &options));
 
-  vtkDataSet *input = update.Input(ParticlePort);
-  const Measurements measured = this->ReadMeasurements(input);
-  const tp_particle_data data = measured.Data();
-  const size_t count = input->GetNumberOfPoints();
-  const auto usable = std::make_unique<bool[]>(count);
-  update.Check(tp_particle_source(update, count, &data, &options.source, usable.get()));
-  const bool complete =
-      std::find(usable.get(), usable.get() + count, false) == usable.get() + count;
+  const tp::Flow flow = this->ReadFlow(update);
+  vtkDataSet *input = update.Input();
+  const tp_particle_data data = flow.Data();
   const tp_cloud *cloud =
-      this->Cache.Cloud(update, input, complete ? nullptr : usable.get(), update.Input(WallsPort));
+      this->Cache.Cloud(update, input, flow.Usable(update, &options.source).get(), flow.Surface);
   const tp_network *network = this->Cache.Network(update);
   tp_network_report(update, network);
 
-  const std::vector<size_t> key = {
-      this->Cache.Version(), Fingerprint(measured.Velocities), Fingerprint(measured.Accelerations),
-      Fingerprint(measured.Uncertainties), Fingerprint(measured.Gradients)};
+  const tp::CacheKey key = flow.Key().Add(this->Cache.Version());
   if (!this->Solution || key != this->SolutionKey) {
     update.Check(tp_pressure_create(update, network, &data, this->Solution.Out()));
     this->SolutionKey = key;
   }
-  update.Check(tp_pressure_set_known(update, this->Solution, measured.KnownPressure));
+  update.Check(tp_pressure_set_known(update, this->Solution, flow.KnownPressure));
   tp_pressure_field field;
   update.Check(tp_pressure_solve(update, this->Solution, &options, &field));
   this->WriteParticles(*cloud, field, this->Cache.Output(update, input)->GetPointData());
-  this->WriteProbe(update, *cloud);
+  if (vtkDataSet *probe = this->LayOutProbe(update, *cloud)) {
+    this->WriteProbe(update, probe);
+  }
+  this->FinishWithProbe(update);
 }
 
 void vtkTrackPressureFromTracks::WriteParticles(const tp_cloud &cloud,
@@ -92,14 +76,9 @@ void vtkTrackPressureFromTracks::WriteParticles(const tp_cloud &cloud,
       outliers[sample] = node != TP_NONE && field.outliers[node];
     }
   }
-  this->FinishPressure(arrays);
 }
 
-void vtkTrackPressureFromTracks::WriteProbe(tp::Update &update, const tp_cloud &cloud) {
-  auto *output = update.Output<vtkUnstructuredGrid>(1);
-  if (!tp::LayOutProbe(update.Input(ProbePort), cloud, this->GridResolution, output)) {
-    return;
-  }
+void vtkTrackPressureFromTracks::WriteProbe(tp::Update &update, vtkDataSet *output) {
   const tp::Values points = tp::Positions(output);
   vtkPointData *arrays = output->GetPointData();
   RemoveResults(arrays);
@@ -113,13 +92,4 @@ void vtkTrackPressureFromTracks::WriteProbe(tp::Update &update, const tp_cloud &
     probe.uncertainty = tp::AddDoubles(arrays, "PressureUncertainty", 1, probe.count);
   }
   update.Check(tp_pressure_evaluate(update, this->Solution, &probe));
-  const size_t missed = std::count(probe.regions, probe.regions + probe.count, TP_NONE);
-  update.Note("ProbePointsOutOfReach", static_cast<double>(missed));
-  if (missed == probe.count) {
-    update.Warn("No point of the Probe is near a particle. Check its position and its units.");
-  }
-  this->FinishPressure(arrays);
-  if (missed > 0) {
-    tp::DropCellsWithout(probe.pressure, output);
-  }
 }

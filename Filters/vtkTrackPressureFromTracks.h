@@ -15,7 +15,6 @@ public:
   vtkSetMacro(Relaxation, double);
   vtkSetMacro(ComputeVorticity, bool);
   vtkSetMacro(ComputeQCriterion, bool);
-  vtkSetMacro(GridResolution, int);
 
 protected:
   vtkTrackPressureFromTracks();
@@ -25,17 +24,16 @@ protected:
 private:
   void WriteParticles(const tp_cloud &cloud, const tp_pressure_field &field,
                       vtkDataSetAttributes *arrays) const;
-  void WriteProbe(tp::Update &update, const tp_cloud &cloud);
+  void WriteProbe(tp::Update &update, vtkDataSet *output);
 
   int Solver = TP_SOLVER_AUTOMATIC;
   double Relaxation = 0;
   bool ComputeVorticity = false;
   bool ComputeQCriterion = false;
-  int GridResolution = 0;
 
   tp::NetworkCache Cache;
   tp::Owned<tp_pressure, tp_pressure_destroy> Solution;
-  std::vector<size_t> SolutionKey; // of the network and the measurements that it was made from
+  tp::CacheKey SolutionKey; // of the network and the measurements that it was made from
 };
 
 #endif

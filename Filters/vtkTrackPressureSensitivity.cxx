@@ -6,8 +6,6 @@
 #include <vtkObjectFactory.h>
 #include <vtkTable.h>
 
-#include "WallMesh.h"
-
 vtkStandardNewMacro(vtkTrackPressureSensitivity);
 
 vtkTrackPressureSensitivity::vtkTrackPressureSensitivity() {
@@ -15,11 +13,10 @@ vtkTrackPressureSensitivity::vtkTrackPressureSensitivity() {
 }
 
 void vtkTrackPressureSensitivity::Compute(tp::Update &update) {
-  const Measurements measured = this->ReadMeasurements(update.Input());
-  const tp_particle_data data = measured.Data();
-  const tp::Values positions = tp::Positions(update.Input());
-  const tp::WallMesh walls(update.Input(1));
-  const tp_cloud_input input = {positions.Count(), positions, nullptr, walls};
+  const tp::Flow flow = this->ReadFlow(update);
+  const tp_particle_data data = flow.Data();
+  const tp_cloud_input input = {flow.Count, flow.Present().Positions, flow.Present().Usable.get(),
+                                data.walls};
   const tp_pressure_options options = this->Options();
   std::vector<tp_sensitivity_step> steps(TP_MOST_SENSITIVITY_STEPS);
   tp_power_law law;

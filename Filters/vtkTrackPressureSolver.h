@@ -3,6 +3,7 @@
 #define vtkTrackPressureSolver_h
 
 #include "Arrays.h"
+#include "Probe.h"
 #include "trackpressure/solve.h"
 #include "vtkTrackPressureAlgorithm.h"
 
@@ -22,6 +23,9 @@ public:
   vtkSetMacro(EstimateUncertainty, bool);
   vtkSetMacro(Tolerance, double);
   vtkSetMacro(MaximumIterations, int);
+  void SetGridResolution(int resolution);
+  void SetGridExtent(int extent);
+  void SetGridBounds(double x0, double x1, double y0, double y1, double z0, double z1);
 
 protected:
   vtkTrackPressureSolver();
@@ -42,6 +46,15 @@ protected:
   static void RemoveResults(vtkDataSetAttributes *attributes);
   // Makes the array Pressure the active scalars, and adds PressureCoefficient if there is a speed.
   void FinishPressure(vtkDataSetAttributes *attributes) const;
+
+  // For a filter whose second output is a probe or a grid, which `ProbePort` marks.
+  void Describe(tp::Call &call, vtkInformationVector *outputs) override;
+  // Null if neither is asked for.
+  vtkUnstructuredGrid *LayOutProbe(tp::Update &update, const tp_cloud &cloud);
+  // Gives both outputs one level, and finishes the pressure of each.
+  void FinishWithProbe(tp::Update &update) const;
+  int ProbePort = -1;
+  tp::ProbeGrid ProbeGrid;
 
   double Density = tp_fluid_default().density;
   double KinematicViscosity = tp_fluid_default().kinematic_viscosity;

@@ -3,89 +3,54 @@
 #include <algorithm>
 #include <cmath>
 
-#include <vtkInformation.h>
 #include <vtkObjectFactory.h>
 #include <vtkPointData.h>
 #include <vtkPolyData.h>
 #include <vtkTable.h>
 #include <vtkUnstructuredGrid.h>
 
+#include "FieldArrays.h"
 #include "SurfaceOutputs.h"
-#include "WallMesh.h"
 
 vtkStandardNewMacro(vtkTrackPressureSurface);
 
 namespace {
-
-enum Port { Particles, Wall, Taps };
-
-bool IsMesh(vtkPolyData *wall) {
-  return wall->GetNumberOfCells() > wall->GetNumberOfVerts();
+enum { TapsPort = 2 };
 }
 
-} // namespace
-
 vtkTrackPressureSurface::vtkTrackPressureSurface() {
-  this->DeclarePorts({Required, Required, Optional},
+  this->DeclarePorts({Required, Optional, Optional},
                      {"vtkPolyData", "vtkUnstructuredGrid", "vtkTable"});
-  this->VisitedPort = Wall;
   this->Method = TP_SURFACE_AUTOMATIC;
 }
 
-std::vector<double> vtkTrackPressureSurface::SelectTimes(tp::Update &update, int) {
-  const std::vector<double> steps = update.Steps(Wall);
-  this->WallTimes.clear();
-  this->WallPositions.clear();
-  if (this->UseWallAcceleration && steps.size() >= 3 &&
-      update.InputVersion(Wall) != this->UnvisitedVersion) {
-    const size_t middle = std::clamp<size_t>(update.StepAt(steps), 1, steps.size() - 2);
-    this->WallTimes = {steps[middle - 1], steps[middle], steps[middle + 1]};
-  }
-  return this->WallTimes;
+bool vtkTrackPressureSurface::NeedsWallSteps(vtkDataSet *walls) const {
+  return this->Superclass::NeedsWallSteps(walls) ||
+         (this->UseWallAcceleration && !walls->GetPointData()->HasArray("Acceleration"));
 }
 
-void vtkTrackPressureSurface::Visit(tp::Update &, int, double, vtkDataSet *snapshot) {
-  const tp::Values positions = tp::Positions(tp::SurfaceOf(snapshot));
-  const double *first = positions;
-  this->WallPositions.emplace_back(first, first + 3 * positions.Count());
-}
-
-std::vector<double> vtkTrackPressureSurface::WallAccelerations(tp::Update &update,
-                                                               vtkPolyData *wall) const {
-  const size_t length = 3 * static_cast<size_t>(wall->GetNumberOfPoints());
-  vtkDataArray *array = wall->GetPointData()->GetArray("Acceleration");
-  if (array && this->UseWallAcceleration) {
-    const tp::Values given(array, 3);
-    const double *first = given;
-    update.Note("WallAccelerationFrom", "Acceleration array");
-    return 3 * given.Count() == length ? std::vector(first, first + length) : std::vector<double>();
-  }
-  const auto &seen = this->WallPositions;
-  const auto fits = [&](const std::vector<double> &step) { return step.size() == length; };
-  if (!IsMesh(wall) || seen.size() != 3 || !std::all_of(seen.begin(), seen.end(), fits)) {
+tp::Values vtkTrackPressureSurface::WallAccelerations(tp::Update &update, vtkPolyData *wall) const {
+  if (!this->UseWallAcceleration) {
     return {};
   }
-  std::vector<double> accelerations(length);
-  const double *positions[3] = {seen[0].data(), seen[1].data(), seen[2].data()};
-  tp_surface_accelerations(length / 3, positions, this->WallTimes.data(), accelerations.data());
-  update.Note("WallAccelerationFrom", "Neighbouring time steps");
+  const tp::Values given = tp::NamedPointArray(wall, "Acceleration", 3);
+  tp::Values accelerations = given ? given : this->WallDerivative(update, 2);
+  if (accelerations) {
+    update.Note("WallAccelerationFrom", given ? "Acceleration array" : "Neighbouring time steps");
+  }
   return accelerations;
 }
 
-const char *vtkTrackPressureSurface::ArrayName(int index) {
-  const char *name = this->GetInputArrayInformation(index)->Get(vtkDataObject::FIELD_NAME());
-  return name ? name : "";
-}
-
-bool vtkTrackPressureSurface::KnownPressureIsOnSurface(vtkDataSet *particles, vtkPolyData *wall) {
-  const char *name = this->ArrayName(KnownPressureArray);
+bool vtkTrackPressureSurface::KnownPressureIsOnSurface(vtkDataSet *particles, vtkDataSet *wall) {
+  const std::string name = this->SelectedName(KnownPressureArray);
   return this->Reference == TP_REFERENCE_KNOWN_PRESSURE &&
-         !particles->GetPointData()->HasArray(name) && wall->GetPointData()->HasArray(name);
+         !particles->GetPointData()->HasArray(name.c_str()) &&
+         wall->GetPointData()->HasArray(name.c_str());
 }
 
 vtkTrackPressureSurface::TapList vtkTrackPressureSurface::ReadTaps(tp::Update &update,
                                                                    vtkPolyData *wall) {
-  vtkDataSet *source = update.Input(Taps);
+  vtkDataSet *source = update.Input(TapsPort);
   tp::Values pressures;
   if (source) {
     pressures = tp::Values(source->GetPointData()->GetArray(this->TapPressureArray.c_str()), 1);
@@ -93,7 +58,7 @@ vtkTrackPressureSurface::TapList vtkTrackPressureSurface::ReadTaps(tp::Update &u
       tp::Fail("Taps has no point array \"", this->TapPressureArray,
                "\". Set Tap Pressure Array to the name of its pressures.");
     }
-  } else if (this->KnownPressureIsOnSurface(update.Input(Particles), wall)) {
+  } else if (this->KnownPressureIsOnSurface(update.Input(), wall)) {
     source = wall;
     pressures = this->SharedArray(KnownPressureArray, wall);
   } else {
@@ -115,44 +80,25 @@ vtkTrackPressureSurface::TapList vtkTrackPressureSurface::ReadTaps(tp::Update &u
 }
 
 // A new method, reference or load setting reuses the oriented wall, the network and its fits.
-void vtkTrackPressureSurface::Prepare(tp::Update &update, vtkPolyData *wall) {
-  vtkDataSet *particles = update.Input(Particles);
-  const std::vector<double> accelerations = this->WallAccelerations(update, wall);
-  if (!IsMesh(wall) || wall->GetPointData()->HasArray("Acceleration")) {
-    this->UnvisitedVersion = update.InputVersion(Wall);
-  }
-  const bool onSurface = this->KnownPressureIsOnSurface(particles, wall);
-  std::string key =
-      tp::Text(update.InputVersion(Particles), ' ', update.InputVersion(Wall), ' ',
-               particles->GetMTime(), ' ', update.Input(Wall)->GetMTime(), ' ', std::hexfloat,
-               update.Time, ' ', this->GradientFrom, ' ', this->WettedSides,
-               this->Reference == TP_REFERENCE_KNOWN_PRESSURE, accelerations.empty());
-  for (int index = 0; index < FirstFreeArray; index++) {
-    key += tp::Text('\n', this->ArrayName(index));
-  }
+void vtkTrackPressureSurface::Prepare(tp::Update &update, const tp::Flow &flow) {
+  const tp::Values accelerations = this->WallAccelerations(update, flow.Surface);
+  const tp::Flow::Frame &present = flow.Present();
+  const tp_particle_data data = flow.Data();
+  const tp::CacheKey key =
+      tp::CacheKey::Of(flow.Key(), present.Positions, flow.KnownPressure, data.walls, accelerations,
+                       this->GradientFrom, this->WettedSides)
+          .AddMask(present.Usable.get(), flow.Count);
   if (this->Surface && key == this->SurfaceKey) {
     return;
   }
-  const tp::Values positions = tp::Positions(particles);
-  vtkSmartPointer<vtkDataSet> readable = particles;
-  if (onSurface) {
-    // The array that is chosen need not be on the particles too.
-    readable.TakeReference(particles->NewInstance());
-    readable->ShallowCopy(particles);
-    const char *name = this->ArrayName(KnownPressureArray);
-    std::fill_n(tp::AddDoubles(readable->GetPointData(), name, 1, positions.Count()),
-                positions.Count(), NAN);
-  }
-  const Measurements measured = this->ReadMeasurements(readable);
-  const tp::WallMesh mesh(wall);
-  const tp_wall_mesh *cells = mesh;
-  const tp_surface_input input = {positions.Count(),
-                                  positions,
-                                  measured.Data(),
-                                  static_cast<tp_gradient_source>(this->GradientFrom),
-                                  cells ? *cells : tp_wall_mesh{},
-                                  accelerations.empty() ? nullptr : accelerations.data(),
-                                  static_cast<tp_wetted_sides>(this->WettedSides)};
+  const tp_surface_input input = {flow.Count,
+                                  present.Positions,
+                                  data,
+                                  this->Source(),
+                                  data.walls ? *data.walls : tp_wall_mesh{},
+                                  accelerations,
+                                  static_cast<tp_wetted_sides>(this->WettedSides),
+                                  present.Usable.get()};
   this->SurfaceKey = key;
   update.Check(tp_surface_create(update, &input, this->Surface.Out()));
 }
@@ -160,9 +106,7 @@ void vtkTrackPressureSurface::Prepare(tp::Update &update, vtkPolyData *wall) {
 tp_surface_options vtkTrackPressureSurface::SurfaceOptions() const {
   tp_surface_options options = tp_surface_options_default();
   options.method = static_cast<tp_surface_method>(this->Method);
-  options.fluid = this->Fluid();
-  options.reference = this->Level();
-  options.solver = this->SolverOptions();
+  this->FillOptions(options);
   options.reject_outliers = this->RejectOutliers;
   options.estimate_uncertainty = this->EstimateUncertainty;
   options.maximum_distance = this->MaximumDistance;
@@ -180,10 +124,16 @@ tp_surface_options vtkTrackPressureSurface::SurfaceOptions() const {
 void vtkTrackPressureSurface::Compute(tp::Update &update) {
   tp_surface_options options = this->SurfaceOptions();
   update.Check(tp_surface_options_check(update, &options));
-  const vtkSmartPointer<vtkPolyData> wall = tp::SurfaceOf(update.Input(Wall));
+  vtkDataSet *walls = update.Input(WallsPort);
+  if (!walls) {
+    tp::Fail("Surface Pressure has no Surface. Choose the body's mesh with Change Input.");
+  }
+  const tp::Flow flow =
+      this->ReadFlow(update, !this->KnownPressureIsOnSurface(update.Input(), walls));
+  vtkPolyData *wall = flow.Surface;
   const TapList taps = this->ReadTaps(update, wall);
   options.taps = {taps.Pressures.size(), taps.Points.data(), taps.Pressures.data()};
-  this->Prepare(update, wall);
+  this->Prepare(update, flow);
   tp_surface_field field;
   update.Check(tp_surface_solve(update, this->Surface, &options, &field));
 
@@ -192,13 +142,13 @@ void vtkTrackPressureSurface::Compute(tp::Update &update) {
   surface->ShallowCopy(wall);
   surface->SetFieldData(vtkNew<vtkFieldData>());
   if (field.network) {
-    volume->GetPointData()->ShallowCopy(update.Input(Particles)->GetPointData());
+    volume->GetPointData()->ShallowCopy(update.Input()->GetPointData());
   }
   RemoveResults(surface->GetPointData());
   RemoveResults(volume->GetPointData());
   tp::WriteWall(field, surface);
-  tp::WriteVolume(update, field, update.Input(Particles), volume);
-  tp::WriteLoads(field.loads, update.Output<vtkTable>(2));
+  tp::WriteVolume(update, field, update.Input(), volume);
+  tp::WriteLoads(field, update.Output<vtkTable>(2));
   this->FinishPressure(surface->GetPointData());
   this->FinishPressure(volume->GetPointData());
 }

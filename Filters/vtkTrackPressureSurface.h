@@ -29,8 +29,7 @@ public:
 protected:
   vtkTrackPressureSurface();
 
-  std::vector<double> SelectTimes(tp::Update &update, int connection) override;
-  void Visit(tp::Update &update, int connection, double time, vtkDataSet *snapshot) override;
+  bool NeedsWallSteps(vtkDataSet *walls) const override;
   void Compute(tp::Update &update) override;
 
 private:
@@ -38,11 +37,10 @@ private:
     std::vector<double> Points, Pressures;
   };
 
-  const char *ArrayName(int index);
-  bool KnownPressureIsOnSurface(vtkDataSet *particles, vtkPolyData *wall);
+  bool KnownPressureIsOnSurface(vtkDataSet *particles, vtkDataSet *wall);
   TapList ReadTaps(tp::Update &update, vtkPolyData *wall);
-  std::vector<double> WallAccelerations(tp::Update &update, vtkPolyData *wall) const;
-  void Prepare(tp::Update &update, vtkPolyData *wall);
+  tp::Values WallAccelerations(tp::Update &update, vtkPolyData *wall) const;
+  void Prepare(tp::Update &update, const tp::Flow &flow);
   tp_surface_options SurfaceOptions() const;
 
   int WettedSides = TP_SIDES_AUTOMATIC;
@@ -54,14 +52,8 @@ private:
   double MomentCenter[3] = {0, 0, 0};
   double AmbientPressure = 0, ReferenceArea = 1, ReferenceLength = 1;
 
-  // A moving mesh at the time steps round the present.
-  std::vector<double> WallTimes;
-  std::vector<std::vector<double>> WallPositions;
-  // The version of Surface that was found to need no such visits.
-  vtkMTimeType UnvisitedVersion = 0;
-
   tp::Owned<tp_surface, tp_surface_destroy> Surface;
-  std::string SurfaceKey; // what it was made from
+  tp::CacheKey SurfaceKey; // what it was made from
 };
 
 #endif

@@ -10,7 +10,8 @@ ORDER = ("ParticleTrackReader", "PIVFieldReader", "BenchmarkFlow", "FitTracks", 
          "ParticleNetwork", "PressureFromTracks", "PressureFromGrid", "SurfacePressure",
          "MeshlessPressure", "ComparePressure", "PressureSensitivity", "PressureStatistics",
          "AssimilateTracks")
-COMMON = ("Fluid", "Arrays", "Reference", "Uncertainty", "Convergence")
+COMMON = ("Fluid", "Source", "Arrays", "Measurements", "WallModel",
+          "Reference", "Uncertainty", "Convergence")
 INTRODUCTION = """# Filter reference
 
 The names are Python's; the GUI shows the same words with spaces. Properties marked * are advanced:

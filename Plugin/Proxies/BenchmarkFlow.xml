@@ -20,10 +20,14 @@
           <Entry value="7" text="Oscillating Membrane"/>
           <Entry value="8" text="Accelerating Sphere"/>
           <Entry value="9" text="Gaussian Vortex"/>
+          <Entry value="10" text="Hiemenz"/>
+          <Entry value="11" text="Homann"/>
+          <Entry value="12" text="Stokes Layer"/>
         </EnumerationDomain>
         <Documentation>
-          Lamb-Oseen, Taylor-Green and Gaussian Vortex are 2D. The spheres, the hill and the
-          membrane have a wall. Default Hill's Vortex.
+          Lamb-Oseen, Taylor-Green, Gaussian Vortex and Hiemenz are 2D. The spheres, the hill and the
+          membrane have a wall, and the last three a flat one with a boundary layer, whose thickness
+          follows the viscosity. Default Hill's Vortex.
         </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="Sampling" label="Sampling" command="SetSampling"

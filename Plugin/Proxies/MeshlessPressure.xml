@@ -25,62 +25,16 @@
         <Documentation>Optional points with conditions of your own, such as an inlet: the point arrays Velocity (m/s), or NormalDerivative (1/s) with Normals; NaN where there is none. Dense also makes the velocity divergence-free there, and gives the pressure a Neumann condition along Normals.</Documentation>
       </InputProperty>
       @Fluid@
-      <IntVectorProperty name="GradientFrom" label="Gradient From" command="SetGradientFrom" number_of_elements="1" default_values="0">
-        <EnumerationDomain name="enum">
-          <Entry value="0" text="Automatic"/>
-          <Entry value="1" text="Acceleration"/>
-          <Entry value="2" text="Time-Resolved Velocity"/>
-          <Entry value="3" text="Steady Velocity"/>
-          <Entry value="4" text="Mean Velocity"/>
-          <Entry value="5" text="Frozen Turbulence"/>
-          <Entry value="6" text="Pressure Gradient"/>
-        </EnumerationDomain>
-        <Documentation>What gives the pressure gradient. Automatic (default): the first available of the next three. Acceleration: an array. Time-Resolved Velocity: the neighbouring time steps, whose points may differ. Steady Velocity: this step alone, which also suits an unsteady flow if the pressure is known all around it. Mean Velocity: a mean flow with its Reynolds stresses. Frozen Turbulence: this step, carried along unchanged. Pressure Gradient: an array.</Documentation>
-      </IntVectorProperty>
+      @Source@
       @Arrays@
-      <StringVectorProperty name="ReynoldsStressArray" label="Reynolds Stress Array" command="SetInputArrayToProcess"
-          number_of_elements="5" element_types="0 0 0 0 2" default_values="4;0;0;0;ReynoldsStress"
-          default_values_delimiter=";">
-        <TrackPressureArrayDomain name="array_list" input_domain_name="arrays" none_string="None">
-          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
-        </TrackPressureArrayDomain>
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="GradientFrom" values="4"/>
-        </Hints>
-        <Documentation>Velocity covariances in m²/s², without the density: six components (xx, yy, zz, xy, yz, xz), nine, or three (xx, yy, xy). Default: the array named ReynoldsStress, else None.</Documentation>
-      </StringVectorProperty>
-      <DoubleVectorProperty name="ConvectionVelocity" label="Convection Velocity" command="SetConvectionVelocity" number_of_elements="3" default_values="0 0 0">
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="GradientFrom" values="5"/>
-        </Hints>
-        <Documentation>The uniform velocity in m/s that carries the turbulence. Default zeros: the average of the velocities.</Documentation>
-      </DoubleVectorProperty>
+      @Measurements@
       @Reference@
       @Uncertainty@
       @Probe@
       <StringVectorProperty name="TapPressureArray" label="Tap Pressure Array" command="SetTapPressureArray" number_of_elements="1" default_values="Pressure" panel_visibility="advanced">
         <Documentation>The name of the point array of Taps that holds their pressures, in Pa. Default: Pressure.</Documentation>
       </StringVectorProperty>
-      <IntVectorProperty name="WallCondition" label="Wall Condition" command="SetWallCondition" number_of_elements="1" default_values="0" panel_visibility="advanced">
-        <EnumerationDomain name="enum">
-          <Entry value="0" text="Automatic"/>
-          <Entry value="1" text="No Slip"/>
-          <Entry value="2" text="Free"/>
-        </EnumerationDomain>
-        <Documentation>Automatic (default): the fluid takes the velocity of the Walls, as far as the nearby measurements agree; a boundary layer that the seeding does not resolve is left to slip. No Slip: it does so everywhere. Free: walls only separate the fluid.</Documentation>
-      </IntVectorProperty>
-      <DoubleVectorProperty name="WallVelocity" label="Wall Velocity" command="SetWallVelocity" number_of_elements="3" default_values="0 0 0" panel_visibility="advanced">
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="WallCondition" values="0 1"/>
-        </Hints>
-        <Documentation>The velocity of all Walls, in m/s. Default zeros: that of the Wall Velocity Array, or at rest.</Documentation>
-      </DoubleVectorProperty>
-      <StringVectorProperty name="WallVelocityArray" label="Wall Velocity Array" command="SetWallVelocityArray" number_of_elements="1" default_values="Velocity" panel_visibility="advanced">
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="WallCondition" values="0 1"/>
-        </Hints>
-        <Documentation>The name of the point array of Walls that holds their velocity, in m/s. Default: Velocity, if there is one.</Documentation>
-      </StringVectorProperty>
+      @WallModel@
       <DoubleVectorProperty name="ConstraintSpacing" label="Constraint Spacing" command="SetConstraintSpacing" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Documentation>The distance in m between the constraint points on the Walls and the outline. Default 0: 1.2 particle spacings.</Documentation>
       </DoubleVectorProperty>

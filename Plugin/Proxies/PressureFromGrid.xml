@@ -9,23 +9,13 @@
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
         <InputArrayDomain name="vectors" attribute_type="any" number_of_components="2,3" optional="1"/>
         <InputArrayDomain name="scalars" attribute_type="any" number_of_components="1" optional="1"/>
+        <InputArrayDomain name="arrays" attribute_type="any" optional="1"/>
         <InputArrayDomain name="tensors" attribute_type="any" number_of_components="3,6,9" optional="1"/>
         <Documentation>A grid or a mesh, in metres. Blocks are merged.</Documentation>
       </InputProperty>
       @WallsInput@
       @Fluid@
-      <IntVectorProperty name="GradientFrom" label="Gradient From" command="SetGradientFrom" number_of_elements="1" default_values="0">
-        <EnumerationDomain name="enum">
-          <Entry value="0" text="Automatic"/>
-          <Entry value="1" text="Acceleration"/>
-          <Entry value="2" text="Time-Resolved Velocity"/>
-          <Entry value="3" text="Steady Velocity"/>
-          <Entry value="4" text="Mean Velocity"/>
-          <Entry value="5" text="Frozen Turbulence"/>
-          <Entry value="6" text="Pressure Gradient"/>
-        </EnumerationDomain>
-        <Documentation>What gives the pressure gradient. Automatic (default): the first available of the next three. Acceleration: an array. Time-Resolved Velocity: neighbouring time steps. Steady Velocity: this step, taken as steady. Mean Velocity: the mean flow with its Reynolds stresses. Frozen Turbulence: this step, carried along unchanged (Taylor's hypothesis). Pressure Gradient: an array.</Documentation>
-      </IntVectorProperty>
+      @Source@
       <IntVectorProperty name="TimeDerivative" label="Time Derivative" command="SetTimeDerivative" number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
           <Entry value="0" text="Eulerian"/>
@@ -41,20 +31,10 @@
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="GradientFrom" values="0 2"/>
         </Hints>
-        <Documentation>The frames in a time derivative: 3 (default), or 5, which is of fourth order when Eulerian but passes a third more noise.</Documentation>
+        <Documentation>The frames in a time derivative: 3 (default), which the Noise Filter widens to a fit over five for noisy data; or 5, which is of fourth order when Eulerian but passes a third more noise.</Documentation>
       </IntVectorProperty>
       @Arrays@
-      <StringVectorProperty name="ReynoldsStressArray" label="Reynolds Stress Array" command="SetInputArrayToProcess"
-          number_of_elements="5" element_types="0 0 0 0 2" default_values="4;0;0;0;ReynoldsStress"
-          default_values_delimiter=";" panel_visibility="default">
-        <TrackPressureArrayDomain name="array_list" input_domain_name="tensors" none_string="None">
-          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
-        </TrackPressureArrayDomain>
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="GradientFrom" values="4"/>
-        </Hints>
-        <Documentation>Velocity covariances in m²/s², without the density: six components (xx, yy, zz, xy, yz, xz), nine, or three (xx, yy, xy). The Velocity Array is then the mean. With None, both are averaged over all time steps. Default: the array named ReynoldsStress, else None.</Documentation>
-      </StringVectorProperty>
+      @Measurements@
       <StringVectorProperty name="MeanVelocityArray" label="Mean Velocity Array" command="SetInputArrayToProcess"
           number_of_elements="5" element_types="0 0 0 0 2" default_values="5;0;0;0;MeanVelocity"
           default_values_delimiter=";" panel_visibility="default">
@@ -66,25 +46,7 @@
         </Hints>
         <Documentation>The local mean flow in m/s that carries the turbulence, for shear flows. Default: the array named MeanVelocity, else None.</Documentation>
       </StringVectorProperty>
-      <DoubleVectorProperty name="ConvectionVelocity" label="Convection Velocity" command="SetConvectionVelocity" number_of_elements="3" default_values="0 0 0">
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="GradientFrom" values="5"/>
-        </Hints>
-        <Documentation>The uniform velocity in m/s that carries the turbulence when there is no Mean Velocity Array. Default zeros: the field's average.</Documentation>
-      </DoubleVectorProperty>
       @Reference@
-      <StringVectorProperty name="MaskArray" label="Mask Array" command="SetInputArrayToProcess"
-          number_of_elements="5" element_types="0 0 0 0 2" default_values="6;0;0;0;None"
-          default_values_delimiter=";" panel_visibility="default">
-        <TrackPressureArrayDomain name="array_list" input_domain_name="scalars" none_string="None">
-          <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
-        </TrackPressureArrayDomain>
-        <Documentation>Samples where this array is not zero are left out, as are those that VTK has blanked or resampled from outside the data. Default None.</Documentation>
-      </StringVectorProperty>
-      <IntVectorProperty name="InvertMask" label="Invert Mask" command="SetInvertMask" number_of_elements="1" default_values="0">
-        <BooleanDomain name="bool"/>
-        <Documentation>Leaves out the samples where the Mask Array is zero instead, as a validity flag needs. Default off.</Documentation>
-      </IntVectorProperty>
       <IntVectorProperty name="MedianTest" label="Median Test" command="SetMedianTest" number_of_elements="1" default_values="0">
         <BooleanDomain name="bool"/>
         <Documentation>Removes outliers by the normalised median test of Westerweel and Scarano (2005). Default off.</Documentation>
@@ -116,7 +78,7 @@
       </IntVectorProperty>
       <DoubleVectorProperty name="Smoothing" label="Smoothing" command="SetSmoothing" number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0" max="10"/>
-        <Documentation>The Gaussian width of a local quadratic fit, in grid spacings. Default 0: none.</Documentation>
+        <Documentation>The Gaussian width of a local quadratic fit, in grid spacings. Default 0: as the Noise Filter chooses.</Documentation>
       </DoubleVectorProperty>
       @Uncertainty@
       <DoubleVectorProperty name="NoiseLevel" label="Noise Level" command="SetNoiseLevel" number_of_elements="1" default_values="0">
@@ -131,7 +93,7 @@
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="EstimateUncertainty" values="1"/>
         </Hints>
-        <Documentation>The overlap of the PIV interrogation windows, as a fraction such as 0.5 or 0.75. Overlap correlates the noise, and leaving it out understates the uncertainty severalfold. Default 0.</Documentation>
+        <Documentation>The overlap of the PIV interrogation windows, as a fraction such as 0.5 or 0.75. Overlap correlates the noise. Default 0: as the noise itself shows.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="Method" label="Method" command="SetMethod" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <EnumerationDomain name="enum">
@@ -140,10 +102,12 @@
         </EnumerationDomain>
         <Documentation>Omnidirectional (default) weighs each link by its face area. Poisson is the classical finite-volume equation with Neumann boundaries, for comparison.</Documentation>
       </IntVectorProperty>
+      @WallModel@
       @Convergence@
       <PropertyGroup label="Cleaning">
         <Property name="MaskArray"/>
         <Property name="InvertMask"/>
+        <Property name="NoiseFilter"/>
         <Property name="MedianTest"/>
         <Property name="MedianThreshold"/>
         <Property name="MedianNoise"/>

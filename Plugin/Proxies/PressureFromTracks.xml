@@ -14,8 +14,10 @@
       </InputProperty>
       @Fluid@
       @ParticleMethod@
-      @ParticleSource@
+      @Source@
+      @Outliers@
       @Arrays@
+      @Measurements@
       @Reference@
       @Uncertainty@
       @Probe@
@@ -40,6 +42,7 @@
         </Hints>
         <Documentation>The relaxation factor of SOR, between 0 and 2; it has no unit. Default 0: automatic.</Documentation>
       </DoubleVectorProperty>
+      @WallModel@
       @Convergence@
       <OutputPort name="Particles" index="0"/>
       <OutputPort name="Probe" index="1"/>

@@ -15,9 +15,12 @@
       <IntVectorProperty name="Seed" label="Seed" command="SetSeed" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <Documentation>Chooses the random groups. Default 1.</Documentation>
       </IntVectorProperty>
-      @ParticleSource@
+      @Source@
+      @Outliers@
       @Arrays@
+      @Measurements@
       @Reference@
+      @WallModel@
       @Convergence@
       <Hints>
         @Menu@

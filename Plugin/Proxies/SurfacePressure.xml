@@ -2,10 +2,10 @@
   <ProxyGroup name="filters">
     <SourceProxy name="TrackPressureSurfacePressure" label="Surface Pressure" class="vtkTrackPressureSurface">
       <Documentation short_help="Pressure on a model, and its loads." long_help="Finds the pressure on a surface from the particles round it, and the force and moment that it exerts.">
-        Finds the pressure on a surface from the particles round it, and the force and moment that it exerts. It offers the boundary-fitted method of Cakir, Gonzalez Saiz and Sciacchitano (2024), their three Cartesian baselines, and a method for any shape. The outputs are the surface with Pressure, the volume in which it was solved, and a table of the loads for Plot Data Over Time. A sheet with fluid on both sides also gets BackPressure and PressureDifference. Parts with no particles nearby hold NaN; the table's Coverage is the share of the area that has a pressure. Friction is not included.
+        Finds the pressure on a surface from the particles or the PIV vectors round it, and the force and moment that it exerts. It offers the boundary-fitted method of Cakir, Gonzalez Saiz and Sciacchitano (2024), their three Cartesian baselines, and a method for any shape. The outputs are the surface with Pressure, the volume in which it was solved, and a table of the loads for Plot Data Over Time. A sheet with fluid on both sides also gets BackPressure and PressureDifference. Parts with no particles nearby hold NaN; the table's Coverage is the share of the area that has a pressure. Where the data resolve the boundary layer, the surface also gets WallShearStress and the table the friction and the total loads; FrictionCoverage is the share of the area where they do.
       </Documentation>
       @PointInput@
-      <InputProperty name="Surface" label="Surface" command="SetInputConnection" port_index="1">
+      <InputProperty name="Surface" label="Surface" command="SetInputConnection" port_index="1" null_on_empty="1">
         <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
         <Documentation>The wall, in metres, steady or moving: polygons, a polyline in 2D, or bare points, which are markers to which a wall is fitted. Its normals need not be consistent.</Documentation>
@@ -62,8 +62,10 @@
         <Documentation>The height of the grid's top cells over that of its wall cells. Default 2.</Documentation>
       </DoubleVectorProperty>
       @Fluid@
-      @ParticleSource@
+      @Source@
+      @Outliers@
       @Arrays@
+      @Measurements@
       @Reference@
       <StringVectorProperty name="TapPressureArray" label="Tap Pressure Array" command="SetTapPressureArray" number_of_elements="1" default_values="Pressure" panel_visibility="advanced">
         <Documentation>The name of the point array of Taps that holds their pressures, in Pa. Default: Pressure.</Documentation>
@@ -85,6 +87,7 @@
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>A place on the surface gets a pressure only if a particle is in sight within this distance, in m. Default 0: about 2.5 local particle spacings.</Documentation>
       </DoubleVectorProperty>
+      @WallModel@
       @Convergence@
       <DoubleVectorProperty name="MomentCenter" label="Moment Center" command="SetMomentCenter" number_of_elements="3" default_values="0 0 0">
         <Documentation>The point about which the moment is taken, in m. Default: the origin.</Documentation>

@@ -4,7 +4,7 @@
   <TrackPressureArrayDomain name="array_list" input_domain_name="vectors" none_string="None">
     <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>
   </TrackPressureArrayDomain>
-  <Documentation>The velocity in m/s. Default: the array named Velocity, else None.</Documentation>
+  <Documentation>The velocity in m/s. Default: the array named Velocity, else one whose name plainly means that (U, velocity_vectors) or scalars u, v and w, else None.</Documentation>
 </StringVectorProperty>
 <StringVectorProperty name="AccelerationArray" label="Acceleration Array" command="SetInputArrayToProcess"
     number_of_elements="5" element_types="0 0 0 0 2" default_values="1;0;0;0;Acceleration"

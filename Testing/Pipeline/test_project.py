@@ -1,4 +1,6 @@
 """The manual matches the product, and Core's modules depend downwards only."""
+import collections
+import graphlib
 import re
 import sys
 import unittest
@@ -8,6 +10,17 @@ from support import ROOT
 
 sys.path.insert(0, str(ROOT / "docs"))
 import make_reference  # noqa: E402
+
+CORE = [*ROOT.glob("Core/src/*/*"), *ROOT.glob("Core/include/*/*")]
+
+
+def includes(path):
+    return re.findall(r'#include "(\w+/\w+)\.h"', path.read_text("utf-8"))
+
+
+def module_of(unit):
+    folder, name = unit.split("/")
+    return {"pressure": "particles"}.get(name, name) if folder == "trackpressure" else folder
 
 
 def anchors(page):
@@ -36,10 +49,24 @@ class Project(unittest.TestCase):
                            re.MULTILINE)
         layer = {name: depth for depth, line in enumerate(lines)
                  for name in re.findall(r"\w+", line)}
-        for path in (*ROOT.glob("Core/src/*/*"), *ROOT.glob("Core/include/*/*")):
-            module = path.stem if "include" in path.parts[-3:] else path.parent.name
-            for used in re.findall(r'#include "(?:trackpressure/)?(\w+)', path.read_text("utf-8")):
+        for path in CORE:
+            module = module_of(f"{path.parent.name}/{path.stem}")
+            for used in map(module_of, includes(path)):
                 self.assertTrue(used == module or layer[used] < layer[module], (path, used))
+
+    def test_no_files_of_core_include_each_other_in_a_ring(self):
+        uses = collections.defaultdict(set)
+        for path in CORE:
+            unit = f"{path.parent.name}/{path.stem}"
+            uses[unit] |= set(includes(path)) - {unit}
+        self.assertEqual(len(list(graphlib.TopologicalSorter(uses).static_order())), len(uses))
+
+    def test_each_type_name_has_one_meaning(self):
+        names = collections.Counter(
+            name for path in CORE
+            for name in re.findall(r"^(?:typedef (?:struct|enum) \{.*\}|\}) (tp_\w+);",
+                                   path.read_text("utf-8"), re.MULTILINE))
+        self.assertEqual([name for name, count in names.items() if count > 1], [])
 
 
 if __name__ == "__main__":

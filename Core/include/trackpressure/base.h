@@ -78,7 +78,7 @@ tp_status tp_fluid_check(tp_context *context, const tp_fluid *fluid);
 
 /* The measurements from which the momentum equation gives the pressure gradient. */
 typedef enum {
-  TP_GRADIENT_AUTOMATIC = 0, /* the first of the next three that the data allow */
+  TP_GRADIENT_AUTOMATIC = 0, /* acceleration, mean flow with stresses, series, or else steady */
   TP_GRADIENT_ACCELERATION,
   TP_GRADIENT_TIME_RESOLVED_VELOCITY,
   TP_GRADIENT_STEADY_VELOCITY,

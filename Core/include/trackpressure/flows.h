@@ -20,7 +20,10 @@ typedef enum {
   TP_FLOW_SURFACE_HILL,        /* Ethier-Steinman over a hill it passes through; ±L, z in [0, L] */
   TP_FLOW_MEMBRANE,            /* potential flow over a wall of period L/U; ±L, z up to L */
   TP_FLOW_ACCELERATING_SPHERE, /* radius L, speed U + U²t/L, in still fluid; box ±2L */
-  TP_FLOW_GAUSSIAN_VORTEX      /* 2D; fastest at 0.1L, circulation 10UL; inviscid; box ±L/2 */
+  TP_FLOW_GAUSSIAN_VORTEX,     /* 2D; fastest at 0.1L, circulation 10UL; inviscid; box ±L/2 */
+  TP_FLOW_HIEMENZ,     /* 2D; onto the wall y = 0 at the strain rate U/L; ±L, y in [0, L] */
+  TP_FLOW_HOMANN,      /* the same onto z = 0, round the z axis; ±L, z in [0, L] */
+  TP_FLOW_STOKES_LAYER /* a stream U of period L/U along x, over z = 0; ±L, z in [0, L] */
 } tp_flow_kind;
 
 typedef struct {
@@ -107,6 +110,8 @@ typedef struct {
   double spacing[3];                                    /* of a grid */
   size_t triangle_count;                                /* of a wall, else 0 */
   const tp_index *triangles; /* [triangle_count][3], anticlockwise seen from the fluid */
+  size_t segment_count;      /* of a wall in 2D, else 0 */
+  const tp_index *segments;  /* [segment_count][2] */
 } tp_flow_samples;
 
 /* Frame `frame`, at start_time + frame · frame_interval. Frames may be made in any order. */

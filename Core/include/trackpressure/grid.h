@@ -3,7 +3,7 @@
 #ifndef TRACKPRESSURE_GRID_H
 #define TRACKPRESSURE_GRID_H
 
-#include "trackpressure/network.h"
+#include "trackpressure/physics.h"
 #include "trackpressure/solve.h"
 
 #ifdef __cplusplus
@@ -85,7 +85,7 @@ typedef struct {
   const bool *usable;       /* [count], or NULL: wherever the data are finite */
 } tp_field_frame;
 
-enum { TP_FIELD_MOST_FRAMES = 5 };
+enum { TP_FIELD_MOST_FRAMES = TP_MOST_FRAMES };
 
 /* Measurements in world axes. Only those that the gradient's source needs have to be set. */
 typedef struct {
@@ -96,6 +96,10 @@ typedef struct {
   const double *reynolds_stresses; /* [count][6], m²/s²: xx, yy, zz, xy, yz, xz */
   const double *mean_velocities;   /* [count][3]: what carries frozen turbulence */
   const double *known_pressure;    /* [count], NaN where unknown */
+  /* [count][uncertainty_components], 1 or 3: one standard deviation of each acceleration. */
+  const double *acceleration_uncertainties;
+  int uncertainty_components;
+  const double *wall_velocities; /* [the walls' point_count][3]; NULL: at rest */
 } tp_field_data;
 
 /* Applied in this order to velocities, accelerations and given gradients. */
@@ -122,6 +126,13 @@ typedef struct {
   /* For the uncertainty: the standard deviation of each component of the gradient's source (0:
    * estimated from the data), and the overlap of PIV windows, which correlates it. */
   double noise, window_overlap;
+  /* Automatic keeps windows that straddle a wall or a mask out of the derivatives, and smooths the
+   * velocity as its noise calls for, unless `cleaning` does. */
+  tp_noise_filter noise_filter;
+  /* Whether a time derivative takes three of the frames, or with that filter as many as its noise
+   * calls for. Otherwise it is that of the polynomial through them all. */
+  bool choose_frames;
+  tp_wall_condition wall_condition;
 } tp_field_options;
 
 tp_field_options tp_field_options_default(void);

@@ -3,19 +3,14 @@
 #ifndef TRACKPRESSURE_MESHLESS_H
 #define TRACKPRESSURE_MESHLESS_H
 
-#include "trackpressure/network.h"
+#include "trackpressure/physics.h"
 #include "trackpressure/solve.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* The velocity at another time, at any points. */
-typedef struct {
-  size_t count;
-  const double *positions, *velocities; /* [count][3] */
-  double time_offset;                   /* s after the time being solved; negative before it */
-} tp_meshless_snapshot;
+typedef tp_snapshot tp_meshless_snapshot;
 
 /* Conditions placed by hand, besides those on the walls and the outline. NaN: none at that point.
  * The dense formulation also makes each point without a normal derivative free of divergence, and
@@ -35,8 +30,8 @@ typedef struct {
   const double *gradients;     /* [sample_count][3], Pa/m */
   /* [sample_count][6], m²/s²: the velocity's covariances xx, yy, zz, xy, yz, xz. */
   const double *reynolds_stresses;
-  const double *known_pressure; /* [sample_count], NaN where unknown */
-  tp_meshless_snapshot snapshots[2];
+  const double *known_pressure;              /* [sample_count], NaN where unknown */
+  tp_snapshot snapshots[TP_MOST_FRAMES - 1]; /* a count of 0 marks an unused one */
 
   const tp_wall_mesh *walls;     /* the cloud's; needed only with `wall_velocities` */
   const double *wall_velocities; /* [walls->point_count][3]; NULL: at rest */
@@ -45,19 +40,19 @@ typedef struct {
   size_t tap_count;
   const double *tap_points;    /* [tap_count][3] */
   const double *tap_pressures; /* [tap_count] */
+
+  const double *acceleration_uncertainties; /* as in tp_particle_data */
+  int uncertainty_components;
 } tp_meshless_data;
+
+/* Borrows the arrays of `data`, and has no constraints or taps. */
+tp_meshless_data tp_meshless_data_of(const tp_particle_data *data);
 
 typedef enum {
   TP_MESHLESS_AUTOMATIC = 0, /* the partition of unity, unless a dense setting is given */
   TP_MESHLESS_PARTITION,
   TP_MESHLESS_DENSE
 } tp_meshless_formulation;
-
-typedef enum {
-  TP_WALL_AUTOMATIC = 0, /* no slip, as far as the velocities near each part of the wall agree */
-  TP_WALL_NO_SLIP,
-  TP_WALL_FREE /* walls only separate the fluid */
-} tp_wall_condition;
 
 enum { TP_MESHLESS_MOST_LEVELS = 4 };
 
@@ -86,8 +81,9 @@ typedef struct {
   int patch_points;          /* points per patch of the partition; 0: by cross-validation */
   tp_solver_options solver;  /* of the partition's Poisson problem */
   tp_dense_options dense;
-  int polynomial_degree;    /* dense: of the polynomials beside the Gaussians; -1 for none */
-  bool outline_constraints; /* dense: place constraints on the outline of the cloud */
+  int polynomial_degree;        /* dense: of the polynomials beside the Gaussians; -1 for none */
+  bool outline_constraints;     /* dense: place constraints on the outline of the cloud */
+  tp_noise_filter noise_filter; /* of time-resolved velocities at fixed points */
 } tp_meshless_options;
 
 tp_meshless_options tp_meshless_options_default(void);

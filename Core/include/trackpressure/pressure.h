@@ -4,28 +4,12 @@
 #ifndef TRACKPRESSURE_PRESSURE_H
 #define TRACKPRESSURE_PRESSURE_H
 
-#include "trackpressure/network.h"
+#include "trackpressure/physics.h"
 #include "trackpressure/solve.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-/* What was measured at each sample of a cloud, in world axes. Any array may be NULL. */
-typedef struct {
-  const double *velocities;    /* [sample_count][3] */
-  const double *accelerations; /* [sample_count][3] */
-  /* [sample_count][uncertainty_components]: one standard deviation of each acceleration. */
-  const double *acceleration_uncertainties;
-  int uncertainty_components;   /* 1 or 3 */
-  const double *gradients;      /* [sample_count][3], Pa/m */
-  const double *known_pressure; /* [sample_count], NaN where unknown */
-} tp_particle_data;
-
-/* Replaces an automatic `*source` by the one that `data` allow, and fails if it lacks its array.
- * Fills `usable` [count], if not NULL, for tp_cloud_input: whether that array is finite. */
-tp_status tp_particle_source(tp_context *context, size_t count, const tp_particle_data *data,
-                             tp_gradient_source *source, bool *usable);
 
 typedef enum {
   TP_PRESSURE_GAUSSIAN_PROCESS = 0,
@@ -35,13 +19,16 @@ typedef enum {
 
 typedef struct {
   tp_pressure_method method;
-  tp_gradient_source source; /* Automatic, Acceleration, Steady or Mean Velocity, or Given */
+  tp_gradient_source source;
   tp_fluid fluid;
   tp_reference reference;
   tp_solver_options solver;
   bool reject_outliers;
   bool estimate_uncertainty;
   bool velocity_derivatives; /* also find the vorticity and the Q criterion */
+  tp_wall_condition wall_condition;
+  tp_noise_filter noise_filter;  /* of time-resolved velocities at fixed points */
+  double convection_velocity[3]; /* for frozen turbulence; all zeros: the mean of the velocities */
 } tp_pressure_options;
 
 tp_pressure_options tp_pressure_options_default(void);
@@ -94,7 +81,7 @@ typedef struct {
   size_t count;
   const double *points; /* [count][3] */
   /* [count][3], or NULL for the points themselves: only particles that no wall hides from the
-   * viewpoint are used. For a point on a wall, give a place in the fluid just off that wall. */
+   * viewpoint are used. On a sheet with fluid on both sides, it picks the side. */
   const double *viewpoints;
   /* How far a point may be from its nearest particle, in local particle spacings; 0: automatic. */
   double reach;
@@ -105,7 +92,7 @@ typedef struct {
 } tp_pressure_probe;
 
 /* Carries the last solution to the points by Gaussian-process regression, whatever its method. A
- * point whose viewpoint is in a solid, or that is out of reach, gets NaN and TP_NONE. */
+ * point deep in a solid, or out of reach, gets NaN and TP_NONE. */
 tp_status tp_pressure_evaluate(tp_context *context, tp_pressure *pressure,
                                const tp_pressure_probe *probe);
 

@@ -67,9 +67,10 @@ typedef enum {
 /* What fixes the constant of integration. All zeros is the default. */
 typedef struct {
   tp_reference_mode mode;
-  double point[3]; /* world coordinates */
-  double pressure; /* Pa: at `point`, or in the far field */
-  double speed;    /* m/s in the far field; if positive, it also scales the pressure coefficient */
+  double point[3];  /* world coordinates */
+  double pressure;  /* Pa: at `point`, or in the far field */
+  double speed;     /* m/s in the far field; if positive, it also scales the pressure coefficient */
+  bool provisional; /* the caller sets the levels afterwards, so unrelated ones raise no warning */
 } tp_reference;
 
 tp_status tp_reference_check(tp_context *context, const tp_reference *reference);

@@ -19,12 +19,13 @@ typedef enum {
 typedef struct {
   size_t count;
   const double *positions; /* [count][3] */
-  tp_particle_data data;
+  tp_particle_data data;   /* its wall velocities belong to `wall`, and its walls are not read */
   tp_gradient_source source;
   /* Without triangles and segments, its points are markers to which a wall is fitted. */
   tp_wall_mesh wall;
   const double *wall_accelerations; /* [wall.point_count][3], or NULL */
   tp_wetted_sides sides;
+  const bool *usable; /* [count], or NULL */
 } tp_surface_input;
 
 /* A wall, oriented by the particles round it, and the network that it cuts. */
@@ -80,6 +81,10 @@ typedef struct {
   double ambient_pressure; /* Pa, subtracted before the loads are summed */
   double reference_area;   /* m², or m in 2D */
   double reference_length; /* m */
+
+  tp_wall_condition wall_condition; /* these three as in tp_pressure_options */
+  tp_noise_filter noise_filter;
+  double convection_velocity[3];
 } tp_surface_options;
 
 tp_surface_options tp_surface_options_default(void);
@@ -92,14 +97,17 @@ typedef struct {
   double *gradients;   /* [count][3], world */
   double *uncertainty; /* [count]; NULL unless asked for */
   tp_index *regions;   /* [count] */
+  double
+      *shear; /* [count][3], Pa on the wall, world; NaN where its boundary layer is not resolved */
 } tp_surface_values;
 
-/* Sums over the area that has a pressure; per metre of span in 2D. */
+/* Sums over the area that has a value; per metre of span in 2D. */
 typedef struct {
   double force[3], moment[3];
   double force_coefficient[3], moment_coefficient[3]; /* NaN without a reference speed */
   double area;                                        /* wetted: both sides of a sheet count */
-  double coverage;                                    /* the share of it that has a pressure */
+  double coverage;                                    /* the share of it that has a value */
+  double force_deviation[3], moment_deviation[3];     /* NaN unless the uncertainty is estimated */
 } tp_loads;
 
 /* Read-only; lasts until the next solve. */
@@ -109,7 +117,7 @@ typedef struct {
   const double *normals;    /* [wall.point_count][3], towards the fluid of `front` */
   tp_surface_values front;  /* at the wall's points */
   tp_surface_values back;   /* likewise on the other side of a sheet; empty if none is wetted */
-  tp_loads loads;
+  tp_loads loads;           /* of the pressure */
 
   /* On the nodes of `network` for the Network method. Otherwise that is NULL, and they are on a
    * structured grid, whose first index runs fastest. */
@@ -117,6 +125,8 @@ typedef struct {
   const tp_network *network;
   size_t grid_size[3];
   const double *grid_points; /* [volume.count][3], world */
+
+  tp_loads friction, total; /* NaN if no part of the wall has a shear */
 } tp_surface_field;
 
 /* A repeated call reuses the stages of tp_pressure_solve that the options leave unchanged. */

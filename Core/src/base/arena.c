@@ -48,6 +48,11 @@ void *tp_arena_resize(tp_arena *arena, void *memory, size_t count, size_t size) 
   return resized;
 }
 
+void *tp_arena_copy(tp_arena *arena, const void *source, size_t count, size_t size) {
+  void *copy = source ? tp_arena_allocate(arena, count, size) : NULL;
+  return copy ? memcpy(copy, source, count * size) : NULL;
+}
+
 void *tp_arena_reserve(tp_arena *arena, void *memory, size_t *capacity, size_t needed,
                        size_t size) {
   if (needed <= *capacity) {

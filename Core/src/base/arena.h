@@ -15,6 +15,11 @@ typedef struct {
 void *tp_arena_allocate(tp_arena *arena, size_t count, size_t size);
 #define TP_NEW(arena, type, count) ((type *)tp_arena_allocate(arena, count, sizeof(type)))
 
+/* A copy of `source`, or NULL for NULL. */
+void *tp_arena_copy(tp_arena *arena, const void *source, size_t count, size_t size);
+#define TP_COPY(arena, type, source, count)                                                        \
+  ((type *)tp_arena_copy(arena, source, count, sizeof(type)))
+
 /* Grows or shrinks `memory` (NULL: none yet) and keeps its contents; new space is not zeroed.
  * On failure returns NULL and leaves `memory` valid. */
 void *tp_arena_resize(tp_arena *arena, void *memory, size_t count, size_t size);

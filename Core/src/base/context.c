@@ -137,18 +137,6 @@ void tp_warn(tp_context *context, const char *format, ...) {
   }
 }
 
-void tp_retract_warning(tp_context *context, const char *words) {
-  size_t kept = 0;
-  for (size_t i = 0; i < context->warning_count; i++) {
-    if (strstr(context->warnings[i], words)) {
-      free(context->warnings[i]);
-    } else {
-      context->warnings[kept++] = context->warnings[i];
-    }
-  }
-  context->warning_count = kept;
-}
-
 static void store_note(tp_context *context, const char *name, const char *text, double number) {
   const size_t index = find_note(context, name);
   if (index == MOST_NOTES) {

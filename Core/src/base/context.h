@@ -29,8 +29,6 @@ void tp_set_error(tp_context *context, const char *format, ...) TP_PRINTF(2);
 
 /* A repeated warning is stored once. */
 void tp_warn(tp_context *context, const char *format, ...) TP_PRINTF(2);
-/* Drops the warnings that contain `words`, once a later step has cured their cause. */
-void tp_retract_warning(tp_context *context, const char *words);
 
 /* Summary entries; `name` is in CamelCase and a later entry replaces an earlier one. */
 void tp_note_number(tp_context *context, const char *name, double number);

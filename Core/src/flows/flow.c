@@ -10,11 +10,11 @@ tp_flow tp_flow_default(tp_flow_kind kind) {
 }
 
 const char *tp_flow_name(tp_flow_kind kind) {
-  return tp_solution_of(kind) ? tp_solution_of(kind)->name : "Unknown";
+  return tp_exact_flow_of(kind) ? tp_exact_flow_of(kind)->name : "Unknown";
 }
 
 int tp_flow_dimension(tp_flow_kind kind) {
-  return tp_solution_of(kind) ? tp_solution_of(kind)->dimension : 3;
+  return tp_exact_flow_of(kind) ? tp_exact_flow_of(kind)->dimension : 3;
 }
 
 double tp_flow_speed(const tp_flow *flow) {
@@ -43,7 +43,7 @@ static void warn_of_neglected_terms(tp_context *context, const tp_flow *flow) {
         "creeping speed, or raise Kinematic Viscosity.",
         1 / viscosity);
   }
-  if (tp_solution_of(flow->kind)->viscous_ratio * viscosity > noticeable) {
+  if (tp_exact_flow_of(flow->kind)->viscous_ratio * viscosity > noticeable) {
     tp_warn(
         context,
         "%s is an inviscid flow, but the Reynolds number is %.3g. To recover ExactPressure, set "
@@ -57,7 +57,7 @@ static bool is_between(double value, double low, double high) {
 }
 
 tp_status tp_flow_check(tp_context *context, const tp_flow *flow) {
-  if (!tp_solution_of(flow->kind)) {
+  if (!tp_exact_flow_of(flow->kind)) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT, "Flow is %d. Choose one of the listed flows.",
                    (int)flow->kind);
   }
@@ -89,13 +89,13 @@ tp_status tp_flow_check(tp_context *context, const tp_flow *flow) {
 }
 
 void tp_flow_box(const tp_flow *flow, double low[3], double high[3]) {
-  const tp_solution *solution = tp_solution_of(flow->kind);
+  const tp_exact_flow *solution = tp_exact_flow_of(flow->kind);
   for (int k = 0; k < 3; k++) {
     high[k] = k < solution->dimension ? solution->half_width * flow->size : 0;
     low[k] = 0 - high[k];
   }
-  if (solution->wall == TP_WALL_HILL) {
-    low[2] = 0;
+  if (solution->wall == TP_WALL_HILL || solution->wall == TP_WALL_FLAT) {
+    low[solution->dimension - 1] = 0;
   } else if (solution->wall == TP_WALL_MEMBRANE) {
     /* The lowest point that the membrane's centre reaches. */
     const double wavenumber = M_PI / M_SQRT2;
@@ -103,18 +103,18 @@ void tp_flow_box(const tp_flow *flow, double low[3], double high[3]) {
   }
 }
 
-static tp_solution_input input_at(const tp_flow *flow, double time, bool velocity_only) {
-  return (tp_solution_input){time / tp_flow_time_scale(flow), inverse_reynolds(flow),
-                             flow->amplitude, velocity_only};
+static tp_exact_input input_at(const tp_flow *flow, double time, bool velocity_only) {
+  return (tp_exact_input){time / tp_flow_time_scale(flow), inverse_reynolds(flow), flow->amplitude,
+                          velocity_only};
 }
 
 tp_flow_state tp_flow_evaluate(const tp_flow *flow, const double *point, double time) {
-  const tp_solution_input input = input_at(flow, time, false);
+  const tp_exact_input input = input_at(flow, time, false);
   const double speed = tp_flow_speed(flow), rate = speed / flow->size;
   double x[3];
   tp_flow_state state;
   tp_scale(1 / flow->size, point, x);
-  tp_solution_of(flow->kind)->evaluate(&input, x, &state);
+  tp_exact_flow_of(flow->kind)->evaluate(&input, x, &state);
   tp_scale(speed, state.velocity, state.velocity);
   for (int i = 0; i < 3; i++) {
     tp_scale(rate, state.velocity_gradient[i], state.velocity_gradient[i]);
@@ -125,7 +125,7 @@ tp_flow_state tp_flow_evaluate(const tp_flow *flow, const double *point, double 
   return state;
 }
 
-static void runge_kutta_step(const tp_solution *solution, tp_solution_input input, double step,
+static void runge_kutta_step(const tp_exact_flow *solution, tp_exact_input input, double step,
                              double *x) {
   static const double advance[4] = {0, 0.5, 0.5, 1}, weight[4] = {1, 2, 2, 1};
   const double start[3] = {x[0], x[1], x[2]}, time = input.time;
@@ -140,8 +140,8 @@ static void runge_kutta_step(const tp_solution *solution, tp_solution_input inpu
 }
 
 void tp_flow_advect(const tp_flow *flow, double from, double to, double *point) {
-  const tp_solution *solution = tp_solution_of(flow->kind);
-  tp_solution_input input = input_at(flow, from, true);
+  const tp_exact_flow *solution = tp_exact_flow_of(flow->kind);
+  tp_exact_input input = input_at(flow, from, true);
   /* Whole steps and then a remainder keep the tiny integration error continuous in `to`. */
   const double longest = 0.12 / solution->rate;
   double left = (to - from) / tp_flow_time_scale(flow), x[3];
@@ -176,12 +176,14 @@ double tp_flow_hill_elevation(const tp_flow *flow, const double *point) {
 
 bool tp_flow_in_fluid(const tp_flow *flow, const double *point, double time) {
   double x[3] = {point[0], point[1], point[2]};
-  switch (tp_solution_of(flow->kind)->wall) {
+  switch (tp_exact_flow_of(flow->kind)->wall) {
   case TP_WALL_SPHERE:
     x[2] -= flow->size * tp_sphere_motion_at(flow->kind, time / tp_flow_time_scale(flow)).position;
     return tp_norm(x) >= flow->size;
   case TP_WALL_HILL:
     return x[2] >= tp_flow_hill_elevation(flow, x);
+  case TP_WALL_FLAT:
+    return x[tp_flow_dimension(flow->kind) - 1] >= 0;
   case TP_WALL_MEMBRANE:
     if (x[2] <= flow->amplitude * flow->size) {
       tp_flow_advect(flow, equivalent_time(flow, time), 0, x);

@@ -52,7 +52,7 @@ static tp_status check_sampling(tp_context *context, const tp_sampling *sampling
 tp_status tp_sampling_resolve(tp_context *context, const tp_flow *flow, tp_sampling *sampling) {
   TP_TRY(tp_flow_check(context, flow));
   TP_TRY(check_sampling(context, sampling));
-  const double turnover = tp_flow_time_scale(flow) / tp_solution_of(flow->kind)->rate;
+  const double turnover = tp_flow_time_scale(flow) / tp_exact_flow_of(flow->kind)->rate;
   const bool is_membrane = flow->kind == TP_FLOW_MEMBRANE,
              tracks = sampling->kind == TP_SAMPLING_TRACKS;
   if (sampling->frame_interval == 0) {

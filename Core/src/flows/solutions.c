@@ -1,6 +1,7 @@
 #include "flows/solutions.h"
 
 #include "base/vector.h"
+#include "flows/layers.h"
 
 /* Completes a state from its velocity and velocity gradient. In the viscous solutions here ∂u/∂t
  * equals ν∇²u, so that the pressure gradient balances convection alone. */
@@ -47,8 +48,7 @@ static axisymmetric dipole(double speed, double r) {
                         -7.5 * speed / (r5 * r * r)};
 }
 
-static void potential_sphere(const tp_solution_input *input, const double *x,
-                             tp_flow_state *state) {
+static void potential_sphere(const tp_exact_input *input, const double *x, tp_flow_state *state) {
   (void)input;
   set_axisymmetric(dipole(-1, tp_norm(x)), x, state);
   state->velocity[2] += 1;
@@ -56,7 +56,7 @@ static void potential_sphere(const tp_solution_input *input, const double *x,
   balance_acceleration(steady, state);
 }
 
-static void hill_vortex(const tp_solution_input *input, const double *x, tp_flow_state *state) {
+static void hill_vortex(const tp_exact_input *input, const double *x, tp_flow_state *state) {
   const double r2 = tp_dot(x, x);
   if (r2 >= 1) {
     potential_sphere(input, x, state);
@@ -68,7 +68,7 @@ static void hill_vortex(const tp_solution_input *input, const double *x, tp_flow
   balance_acceleration(steady, state);
 }
 
-static void stokes_sphere(const tp_solution_input *input, const double *x, tp_flow_state *state) {
+static void stokes_sphere(const tp_exact_input *input, const double *x, tp_flow_state *state) {
   const double r = tp_norm(x), r3 = r * r * r, r5 = r3 * r * r;
   set_axisymmetric((axisymmetric){1 - 0.75 / r - 0.25 / r3, 0.75 / r3 + 0.75 / r5,
                                   0.75 / r5 - 0.75 / r3, 2.25 / r5 - 3.75 / (r5 * r * r)},
@@ -86,7 +86,7 @@ tp_sphere_motion tp_sphere_motion_at(tp_flow_kind kind, double time) {
              : (tp_sphere_motion){0, 0, 0};
 }
 
-static void accelerating_sphere(const tp_solution_input *input, const double *point,
+static void accelerating_sphere(const tp_exact_input *input, const double *point,
                                 tp_flow_state *state) {
   const tp_sphere_motion motion = tp_sphere_motion_at(TP_FLOW_ACCELERATING_SPHERE, input->time);
   const double x[3] = {point[0], point[1], point[2] - motion.position}, r = tp_norm(x);
@@ -103,7 +103,7 @@ static void accelerating_sphere(const tp_solution_input *input, const double *po
   balance_acceleration(local, state);
 }
 
-static void ethier_steinman(const tp_solution_input *input, const double *x, tp_flow_state *state) {
+static void ethier_steinman(const tp_exact_input *input, const double *x, tp_flow_state *state) {
   const double a = M_PI / 4, d = M_PI / 2, decay = -input->viscosity * d * d;
   double sines[3], cosines[3], local[3];
   for (int i = 0; i < 3; i++) {
@@ -124,7 +124,7 @@ static void ethier_steinman(const tp_solution_input *input, const double *x, tp_
   balance_convection(local, state);
 }
 
-static void taylor_green(const tp_solution_input *input, const double *x, tp_flow_state *state) {
+static void taylor_green(const tp_exact_input *input, const double *x, tp_flow_state *state) {
   const double decay = -2 * input->viscosity, size = exp(decay * input->time);
   const double sx = sin(x[0]), cx = cos(x[0]), sy = sin(x[1]), cy = cos(x[1]);
   *state = (tp_flow_state){
@@ -160,7 +160,7 @@ static double exponential_integral_difference(double s) {
 }
 
 /* u_θ = strength (1 - exp(-r²/core)) / r, where `core` grows at `growth`. */
-static void vortex(const tp_solution_input *input, double strength, double core, double growth,
+static void vortex(const tp_exact_input *input, double strength, double core, double growth,
                    const double *x, tp_flow_state *state) {
   const double s = (x[0] * x[0] + x[1] * x[1]) / core, gaussian = exp(-s);
   const double profile = s > 0 ? -expm1(-s) / s : 1;
@@ -180,20 +180,20 @@ static void vortex(const tp_solution_input *input, double strength, double core,
   balance_convection((double[]){-spin_rate * x[1], spin_rate * x[0], 0}, state);
 }
 
-static void lamb_oseen(const tp_solution_input *input, const double *x, tp_flow_state *state) {
+static void lamb_oseen(const tp_exact_input *input, const double *x, tp_flow_state *state) {
   const double growth = 4 * input->viscosity;
   vortex(input, 1, 1 + growth * input->time, growth, x, state);
 }
 
 /* Sperotto et al. (2022), equations 39 and 40. */
-static void gaussian_vortex(const tp_solution_input *input, const double *x, tp_flow_state *state) {
+static void gaussian_vortex(const tp_exact_input *input, const double *x, tp_flow_state *state) {
   const double circulation = 10, fastest_radius = 0.1;
   vortex(input, circulation / (2 * M_PI), fastest_radius * fastest_radius / 1.25643, 0, x, state);
 }
 
 /* The potential is -(ds/dt) exp(-kz) cos(qx) cos(qy) / k with s = amplitude · sin(2πt). The wall is
  * the sheet of fluid that lies in z = 0 whenever s = 0, so nothing passes through it. */
-static void membrane(const tp_solution_input *input, const double *x, tp_flow_state *state) {
+static void membrane(const tp_exact_input *input, const double *x, tp_flow_state *state) {
   const double q = M_PI / 2, k = M_SQRT2 * q, omega = 2 * M_PI;
   const double rate = input->amplitude * omega * cos(omega * input->time);
   const double rate_change = -input->amplitude * omega * omega * sin(omega * input->time);
@@ -214,8 +214,8 @@ static void membrane(const tp_solution_input *input, const double *x, tp_flow_st
   balance_acceleration(local, state);
 }
 
-const tp_solution *tp_solution_of(tp_flow_kind kind) {
-  static const tp_solution solutions[] = {
+const tp_exact_flow *tp_exact_flow_of(tp_flow_kind kind) {
+  static const tp_exact_flow solutions[] = {
       {"Hill's Vortex", hill_vortex, 2, 6, 10, 3, TP_WALL_NONE},
       {"Ethier-Steinman", ethier_steinman, 1, 6, 0, 3, TP_WALL_NONE},
       {"Lamb-Oseen", lamb_oseen, 3, 1.5, 0, 2, TP_WALL_NONE},
@@ -225,6 +225,9 @@ const tp_solution *tp_solution_of(tp_flow_kind kind) {
       {"Surface Hill", ethier_steinman, 1, 6, 0, 3, TP_WALL_HILL},
       {"Oscillating Membrane", membrane, 1, 6, 0, 3, TP_WALL_MEMBRANE},
       {"Accelerating Sphere", accelerating_sphere, 2, 6, 0, 3, TP_WALL_SPHERE},
-      {"Gaussian Vortex", gaussian_vortex, 0.5, 240, 2, 2, TP_WALL_NONE}};
+      {"Gaussian Vortex", gaussian_vortex, 0.5, 240, 2, 2, TP_WALL_NONE},
+      {"Hiemenz", tp_hiemenz_flow, 1, 3, 0, 2, TP_WALL_FLAT},
+      {"Homann", tp_homann_flow, 1, 3, 0, 3, TP_WALL_FLAT},
+      {"Stokes Layer", tp_stokes_layer, 1, 2 * M_PI, 0, 3, TP_WALL_FLAT}};
   return (size_t)kind < sizeof solutions / sizeof *solutions ? &solutions[kind] : NULL;
 }

@@ -2,27 +2,28 @@
 #ifndef TP_FLOWS_SOLUTIONS_H
 #define TP_FLOWS_SOLUTIONS_H
 
-#include "trackpressure/flows.h"
+#include "flows/exact.h"
 
-typedef struct {
-  double time, viscosity, amplitude;
-  bool velocity_only; /* the caller reads nothing else, so costly terms may be left out */
-} tp_solution_input;
-
-typedef enum { TP_WALL_NONE, TP_WALL_SPHERE, TP_WALL_HILL, TP_WALL_MEMBRANE } tp_wall_shape;
+typedef enum {
+  TP_WALL_NONE,
+  TP_WALL_SPHERE,
+  TP_WALL_HILL,
+  TP_WALL_MEMBRANE,
+  TP_WALL_FLAT
+} tp_wall_shape;
 
 typedef struct {
   const char *name;
-  void (*evaluate)(const tp_solution_input *input, const double *point, tp_flow_state *state);
+  void (*evaluate)(const tp_exact_input *input, const double *point, tp_flow_state *state);
   double half_width;
   double rate;          /* about the largest velocity gradient or angular frequency */
   double viscous_ratio; /* the viscous term left out, over inertia, at Reynolds number 1 */
   int dimension;
   tp_wall_shape wall;
-} tp_solution;
+} tp_exact_flow;
 
 /* NULL for an unknown kind. */
-const tp_solution *tp_solution_of(tp_flow_kind kind);
+const tp_exact_flow *tp_exact_flow_of(tp_flow_kind kind);
 
 /* Along z. */
 typedef struct {

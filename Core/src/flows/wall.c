@@ -23,6 +23,16 @@ static void mesh_square(int edges, double *points, tp_index *triangles) {
   }
 }
 
+/* From -1 to 1 along x. */
+static void mesh_line(int edges, double *points, tp_index *segments) {
+  for (int i = 0; i <= edges; i++) {
+    points[3 * i] = 2.0 * i / edges - 1;
+  }
+  for (int i = 0; i < 2 * edges; i++) {
+    segments[i] = (i + 1) / 2;
+  }
+}
+
 /* Ring 0 and ring `rings` are the poles; the others hold 4 points per step from the nearer pole,
  * as on a subdivided octahedron, which keeps the triangles even. */
 static int ring_size(int rings, int ring) {
@@ -67,7 +77,7 @@ static void mesh_sphere(int rings, double *points, tp_index *triangles) {
 
 /* Moves point `index` from the unit shape to the wall and gives it its values. */
 static void place_on_wall(const tp_flow *flow, tp_sample_store *store, size_t index) {
-  const tp_wall_shape shape = tp_solution_of(flow->kind)->wall;
+  const tp_wall_shape shape = tp_exact_flow_of(flow->kind)->wall;
   const double time = store->view.time, speed = tp_flow_speed(flow),
                scale = tp_flow_time_scale(flow);
   const tp_sphere_motion motion = tp_sphere_motion_at(flow->kind, time / scale);
@@ -100,22 +110,28 @@ tp_status tp_flow_wall(tp_context *context, const tp_flow *flow, double time, in
   if (!isfinite(time)) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT, "The time is %g. Give a finite time.", time);
   }
-  const tp_wall_shape shape = tp_solution_of(flow->kind)->wall;
+  const tp_wall_shape shape = tp_exact_flow_of(flow->kind)->wall;
   const size_t edges = shape == TP_WALL_SPHERE ? resolution + resolution % 2 : resolution;
+  const bool line = shape != TP_WALL_NONE && tp_flow_dimension(flow->kind) == 2;
   const size_t count = shape == TP_WALL_NONE     ? 0
+                       : line                    ? edges + 1
                        : shape == TP_WALL_SPHERE ? edges * edges + 2
                                                  : (edges + 1) * (edges + 1);
   tp_sample_store *store = NULL;
   TP_TRY(tp_sample_store_create(context, count, time, &store));
-  store->view.triangle_count = count > 0 ? 2 * edges * edges : 0;
-  tp_index *triangles = TP_NEW(&store->arena, tp_index, 3 * store->view.triangle_count);
-  if (!triangles) {
+  store->view.triangle_count = count > 0 && !line ? 2 * edges * edges : 0;
+  store->view.segment_count = line ? edges : 0;
+  tp_index *corners = TP_NEW(&store->arena, tp_index,
+                             3 * store->view.triangle_count + 2 * store->view.segment_count);
+  if (!corners) {
     tp_flow_samples_destroy(&store->view);
     return TP_OUT_OF_MEMORY(context);
   }
-  store->view.triangles = triangles;
+  store->view.triangles = store->view.segments = corners;
   if (shape != TP_WALL_NONE) {
-    (shape == TP_WALL_SPHERE ? mesh_sphere : mesh_square)((int)edges, store->positions, triangles);
+    (line                      ? mesh_line
+     : shape == TP_WALL_SPHERE ? mesh_sphere
+                               : mesh_square)((int)edges, store->positions, corners);
   }
   for (size_t i = 0; i < count; i++) {
     place_on_wall(flow, store, i);
@@ -131,7 +147,7 @@ tp_status tp_flow_markers(tp_context *context, const tp_flow *flow, const tp_sam
   TP_TRY(tp_sampling_for_frame(context, flow, sampling, frame, &resolved));
   TP_TRY(tp_flow_wall(context, flow, tp_sampling_time(&resolved, frame), resolution, markers));
   tp_sample_store *store = (tp_sample_store *)*markers;
-  store->view.triangle_count = 0;
+  store->view.triangle_count = store->view.segment_count = 0;
   for (size_t i = 0; i < 3 * store->view.count; i++) {
     store->exact_velocities[i] = store->velocities[i];
     store->exact_accelerations[i] = store->accelerations[i];

@@ -4,8 +4,7 @@
 #include "base/vector.h"
 #include "grid/cleaning.h"
 #include "grid/measurements.h"
-
-static const int rows[6] = {0, 1, 2, 0, 1, 0}, columns[6] = {0, 1, 2, 1, 2, 2};
+#include "physics/momentum.h"
 
 static void add_velocity(const double *velocity, size_t sample, const tp_field_average *average) {
   double *mean = average->velocities + 3 * sample, departure[3];
@@ -14,7 +13,7 @@ static void add_velocity(const double *velocity, size_t sample, const tp_field_a
   tp_add_scaled(mean, 1 / count, departure, mean);
   for (int k = 0; k < 6; k++) {
     average->stresses[6 * sample + k] +=
-        departure[rows[k]] * departure[columns[k]] * (count - 1) / count;
+        departure[tp_stress_axes[k][0]] * departure[tp_stress_axes[k][1]] * (count - 1) / count;
   }
 }
 

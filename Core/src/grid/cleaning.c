@@ -5,6 +5,8 @@
 #include "base/vector.h"
 #include "grid/fit.h"
 #include "grid/noise.h"
+#include "grid/smoothing.h"
+#include "physics/measurements.h"
 
 enum { LARGEST_GAP = 100 };
 
@@ -353,6 +355,53 @@ tp_status tp_fill_gaps(tp_context *context, const tp_domain *domain, int largest
       ++*filled;
     }
   }
+  tp_arena_release(&arena);
+  return status;
+}
+
+typedef struct {
+  const tp_domain *domain;
+  const double *trusted; /* NaN at the uncertain samples */
+  double *vectors;
+} replacement;
+
+static bool replace_samples(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const replacement *job = shared;
+  for (size_t sample = first; sample < end; sample++) {
+    if (isnan(job->trusted[3 * sample]) && tp_is_finite(job->vectors + 3 * sample)) {
+      tp_fit fit;
+      fit.neighbourhood.count = 1;
+      fit.neighbourhood.samples[0] = (tp_index)sample;
+      predict(job->domain, job->trusted, sample, &fit, job->vectors + 3 * sample);
+    }
+  }
+  return true;
+}
+
+tp_status tp_replace_uncertain(tp_context *context, const tp_domain *domain,
+                               const double *uncertainties, int components, double *vectors,
+                               size_t *replaced) {
+  /* In variance. A prediction, whose noise is at most six times a sample's, is then the better. */
+  const double least_ratio = 25;
+  TP_TRY(tp_uncertainty_components_check(context, components));
+  tp_arena arena = {0};
+  double *trusted = TP_NEW(&arena, double, 3 * domain->count);
+  for (size_t sample = 0; trusted && sample < domain->count; sample++) {
+    for (int c = 0; c < components; c++) {
+      trusted[3 * sample] += pow(uncertainties[sample * components + c], 2);
+    }
+  }
+  const bool stated = trusted && tp_relative_variances(&arena, domain->count, 1, trusted);
+  for (size_t sample = 0; stated && sample < domain->count; sample++) {
+    const bool uncertain = trusted[3 * sample] > least_ratio && domain->usable[sample];
+    tp_scale(uncertain ? NAN : 1, vectors + 3 * sample, trusted + 3 * sample);
+    *replaced += uncertain;
+  }
+  replacement job = {domain, trusted, vectors};
+  const tp_status status = arena.failed ? TP_OUT_OF_MEMORY(context)
+                                        : tp_parallel_for(context, stated ? domain->count : 0, 1024,
+                                                          replace_samples, &job);
   tp_arena_release(&arena);
   return status;
 }

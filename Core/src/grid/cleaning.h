@@ -15,9 +15,10 @@ tp_status tp_warn_of_outliers(tp_context *context, const tp_domain *domain, cons
 /* Adds the number of samples that it fills to `*filled`. */
 tp_status tp_fill_gaps(tp_context *context, const tp_domain *domain, int largest_gap,
                        double *vectors, size_t *filled);
-/* Leaves quadratic fields as they are, also at edges. `width` is in spacings. */
-tp_status tp_smooth(tp_context *context, const tp_domain *domain, double width, double *vectors);
-
-enum { TP_WIDEST_SMOOTHING = 10 };
+/* Replaces the accelerations whose stated uncertainty [count][components] is far above the usual
+ * by what their neighbours predict, and adds their number to `*replaced`. */
+tp_status tp_replace_uncertain(tp_context *context, const tp_domain *domain,
+                               const double *uncertainties, int components, double *vectors,
+                               size_t *replaced);
 
 #endif

@@ -101,7 +101,7 @@ static size_t interior_run(const uint8_t *flags, ptrdiff_t stride, int axis, siz
 }
 
 static void differences_along(const job *work, const double *field, int components, size_t row,
-                              int axis, const tp_derivatives *out) {
+                              int axis, const tp_derivative_run *out) {
   const tp_lattice *lattice = &work->domain->lattice;
   const size_t length = lattice->size[0], row_index = tp_lattice_index(lattice, row * length, axis);
   const ptrdiff_t stride = (ptrdiff_t)lattice->stride[axis];
@@ -123,7 +123,7 @@ static void differences_along(const job *work, const double *field, int componen
 }
 
 static void differences(const job *work, const double *field, int components, size_t row,
-                        const tp_derivatives *out) {
+                        const tp_derivative_run *out) {
   memset(out->laplacians, 0, out->count * components * sizeof(double));
   for (int axis = 0; axis < 3; axis++) {
     if (tp_domain_spans(work->domain, axis)) {
@@ -133,7 +133,8 @@ static void differences(const job *work, const double *field, int components, si
 }
 
 /* The chain rule, from derivatives by index. `tangents` are those of the positions. */
-static void to_space(const job *work, const tp_derivatives *tangents, const tp_derivatives *out) {
+static void to_space(const job *work, const tp_derivative_run *tangents,
+                     const tp_derivative_run *out) {
   const tp_domain *domain = work->domain;
   for (size_t i = 0; i < out->count; i++) {
     const double *along[3];
@@ -163,7 +164,7 @@ static void to_space(const job *work, const tp_derivatives *tangents, const tp_d
   }
 }
 
-static void fit_sample(const job *work, size_t i, int degree, const tp_derivatives *out) {
+static void fit_sample(const job *work, size_t i, int degree, const tp_derivative_run *out) {
   const tp_domain *domain = work->domain;
   tp_fit fit;
   double position[3];
@@ -188,9 +189,9 @@ static void fit_sample(const job *work, size_t i, int degree, const tp_derivativ
   }
 }
 
-static tp_derivatives place(double *scratch, size_t array_size) {
-  return (tp_derivatives){.slopes = {scratch, scratch + array_size, scratch + 2 * array_size},
-                          .laplacians = scratch + 3 * array_size};
+static tp_derivative_run place(double *scratch, size_t array_size) {
+  return (tp_derivative_run){.slopes = {scratch, scratch + array_size, scratch + 2 * array_size},
+                             .laplacians = scratch + 3 * array_size};
 }
 
 static bool differentiate_runs(void *shared, int thread, size_t first, size_t end) {
@@ -198,8 +199,8 @@ static bool differentiate_runs(void *shared, int thread, size_t first, size_t en
   const tp_domain *domain = work->domain;
   const size_t array_size = work->run * work->components;
   double *scratch = work->scratch + thread * work->scratch_size;
-  tp_derivatives out = place(scratch, array_size);
-  tp_derivatives tangents = place(scratch + 4 * array_size, 3 * work->run);
+  tp_derivative_run out = place(scratch, array_size);
+  tp_derivative_run tangents = place(scratch + 4 * array_size, 3 * work->run);
   const bool regular = !domain->has_graph && domain->lattice.whole;
   for (size_t run = first; run < end; run++) {
     out.first = run * work->run;

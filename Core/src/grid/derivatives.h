@@ -11,10 +11,10 @@ typedef struct {
   size_t first, count;
   double *slopes[3];  /* along the domain's axes; zero along the normal of a plane */
   double *laplacians; /* meaningless unless tp_domain_has_laplacians */
-} tp_derivatives;
+} tp_derivative_run;
 
 /* Runs on many threads. */
-typedef void (*tp_derivative_consumer)(const void *shared, const tp_derivatives *derivatives);
+typedef void (*tp_derivative_consumer)(const void *shared, const tp_derivative_run *derivatives);
 
 static inline bool tp_domain_has_laplacians(const tp_domain *domain) {
   return !(domain->has_lattice && domain->has_graph);

@@ -17,6 +17,7 @@ typedef struct {
   tp_lattice lattice;
   tp_mesh_graph graph;
   size_t in_solid_count;
+  bool *beside_wall; /* [count] on a rectilinear grid with walls: within a spacing of one */
 } tp_domain;
 
 /* Release `domain`, which starts as zeros, also after a failure. */
@@ -34,6 +35,9 @@ void tp_domain_require(const tp_context *context, tp_domain *domain, const doubl
 /* The same on a copy, which borrows from `domain` and is not released. */
 tp_status tp_domain_narrow(tp_context *context, tp_arena *arena, const tp_domain *domain,
                            const double *field, int components, tp_domain *narrowed);
+/* Such a copy with only the samples that are `usable` [count], which it borrows. */
+tp_status tp_domain_restrict(tp_context *context, tp_arena *arena, const tp_domain *domain,
+                             bool *usable, tp_domain *narrowed);
 size_t tp_domain_usable_count(const tp_domain *domain);
 
 static inline bool tp_domain_spans(const tp_domain *domain, int axis) {
@@ -41,6 +45,9 @@ static inline bool tp_domain_spans(const tp_domain *domain, int axis) {
 }
 
 void tp_domain_position(const tp_domain *domain, size_t sample, double *position);
+
+/* From one sample of a lattice to another in `steps` [dimension], by their indices. */
+void tp_domain_steps(const tp_domain *domain, size_t from, size_t to, double *steps);
 
 /* The samples linked to `sample`, some of which may be unusable. `room` may hold the result. */
 const tp_index *tp_domain_links(const tp_domain *domain, size_t sample, tp_index room[6],

@@ -6,9 +6,11 @@
 #include "base/memory.h"
 #include "base/vector.h"
 #include "grid/cleaning.h"
+#include "grid/filtering.h"
 #include "grid/momentum.h"
 #include "grid/temporal.h"
 #include "grid/uncertainty.h"
+#include "physics/momentum.h"
 
 tp_field_options tp_field_options_default(void) {
   return (tp_field_options){.cleaning = {.median_threshold = 2},
@@ -25,10 +27,9 @@ tp_status tp_field_options_check(tp_context *context, const tp_field_options *op
                    "choices. Pick it by name.",
                    (int)options->method, (int)options->source, (int)options->time_scheme);
   }
-  if (!tp_is_finite(options->convection_velocity)) {
-    return TP_FAIL(context, TP_ERROR_ARGUMENT,
-                   "Convection Velocity is not finite. Give it in m/s, or zeros for automatic.");
-  }
+  TP_TRY(tp_convection_check(context, options->convection_velocity));
+  TP_TRY(tp_noise_filter_check(context, options->noise_filter));
+  TP_TRY(tp_wall_condition_check(context, options->wall_condition));
   if (!(options->noise >= 0 && isfinite(options->noise))) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT,
                    "Noise Level is %g. Set a standard deviation, or 0 to estimate it.",
@@ -136,24 +137,34 @@ static tp_status check_memory(tp_context *context, size_t count, bool on_mesh, b
   return TP_OK;
 }
 
+static const double *known_pressure(const tp_field_data *data, const tp_field_options *options) {
+  return options->reference.mode == TP_REFERENCE_KNOWN_PRESSURE ? data->known_pressure : NULL;
+}
+
 static tp_status find_gradients(tp_context *context, const tp_field_geometry *geometry,
                                 const tp_field_data *data, const tp_field_options *options,
                                 const tp_field_result *result, stages *run) {
-  TP_TRY(tp_measurements_choose(context, data, options, &run->measured));
+  const size_t count = tp_field_sample_count(geometry);
+  TP_TRY(tp_measurements_choose(context, count, data, options, &run->measured));
   tp_note_text(context, "GradientFrom", tp_gradient_source_name(run->measured.source));
   tp_note_text(context, "Method",
                options->method == TP_GRID_POISSON ? "Poisson" : "Omnidirectional");
-  const size_t count = tp_field_sample_count(geometry);
+
   const bool unstructured = geometry->mesh && !tp_mesh_is_structured(geometry->mesh);
   TP_TRY(check_memory(context, count, unstructured, false, options, result, &run->measured));
   TP_TRY(tp_stage(context, "Geometry"));
   TP_TRY(tp_domain_create(context, geometry, data->frames[data->current].usable, &run->domain));
   TP_TRY(tp_stage(context, "Cleaning"));
-  TP_TRY(tp_measurements_prepare(context, &run->domain, data, options, result->uncertainty != NULL,
-                                 &run->measured));
+  TP_TRY(tp_measurements_clean(context, &run->domain, data, options, &run->measured));
   TP_TRY(check_memory(context, count, run->domain.has_graph, !run->domain.lattice.whole, options,
                       result, &run->measured));
+  TP_TRY(tp_stage(context, "Filtering"));
+  const tp_wall_velocities walls = {NULL, geometry->walls, data->wall_velocities};
+  run->measured.wants_noises = result->uncertainty != NULL;
+  TP_TRY(tp_measurements_filter(context, &run->domain, &walls, options, &run->measured));
   TP_TRY(tp_stage(context, "Gradient"));
+  tp_momentum_choose_frame(context, &run->domain, options, known_pressure(data, options),
+                           &run->measured);
   if (run->measured.source == TP_GRADIENT_TIME_RESOLVED_VELOCITY) {
     tp_check_frame_spacing(context, &run->domain, &run->measured, options->time_scheme);
   }
@@ -164,8 +175,7 @@ static tp_status find_pressure(tp_context *context, const tp_field_data *data,
                                const tp_field_options *options, const tp_field_result *result,
                                stages *run) {
   const tp_domain *domain = &run->domain;
-  const double *known =
-      options->reference.mode == TP_REFERENCE_KNOWN_PRESSURE ? data->known_pressure : NULL;
+  const double *known = known_pressure(data, options);
   TP_TRY(tp_stage(context, "Solve"));
   TP_TRY(tp_integration_prepare(context, domain, options->method, result->gradients, known,
                                 &run->integration));
@@ -178,7 +188,7 @@ static tp_status find_pressure(tp_context *context, const tp_field_data *data,
   TP_TRY(tp_integration_solve(context, &run->integration, &options->solver, result->gradients,
                               known, result->pressure));
   TP_TRY(tp_stage(context, "Reference"));
-  const double *velocities = run->measured.fields[run->measured.current];
+  const double *velocities = run->measured.present;
   const tp_level_field field = {.count = domain->count,
                                 .regions = regions,
                                 .locate = locate,

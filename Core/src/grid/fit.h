@@ -3,10 +3,7 @@
 #define TP_GRID_FIT_H
 
 #include "grid/domain.h"
-
-/* For derivative `order` (0 to 2) at zero, of the polynomial through values at `offsets`. Both
- * arrays are [count]. */
-void tp_stencil_weights(int count, const double *offsets, int order, double *weights);
+#include "local/fit.h"
 
 /* What a fit yields. Slopes are along the domain's axes. */
 enum { TP_FIT_VALUE = 0, TP_FIT_SLOPE = 1, TP_FIT_LAPLACIAN = 4, TP_FIT_KINDS = 5 };

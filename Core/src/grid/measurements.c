@@ -2,39 +2,35 @@
 
 #include "base/vector.h"
 #include "grid/cleaning.h"
-#include "grid/noise.h"
 
-static tp_status lacks(tp_context *context, tp_gradient_source source, const char *what) {
-  return TP_FAIL(context, TP_ERROR_INPUT, "Gradient From is %s, which needs %s.",
-                 tp_gradient_source_name(source), what);
+#include "physics/source.h"
+
+void tp_measurements_set(tp_measurements *measured, int field, const double *values) {
+  measured->fields[field] = values;
+  if (field < TP_MOST_FRAMES) {
+    measured->frames.velocities[field] = values;
+  }
 }
 
-static tp_status choose_frames(tp_context *context, const tp_field_data *data,
-                               tp_measurements *measured) {
-  if (data->frame_count < 2) {
-    return lacks(context, measured->source,
-                 "at least two time steps. Load a series, or choose Steady Velocity");
-  }
-  measured->frame_count = data->frame_count;
-  measured->current = data->current;
+static tp_status take_frames(tp_context *context, const tp_field_data *data,
+                             tp_measurements *measured) {
+  measured->frames.count = data->frame_count;
+  measured->frames.current = data->current;
   for (int frame = 0; frame < data->frame_count; frame++) {
     const double time = data->frames[frame].time;
-    if (!data->frames[frame].velocities) {
-      return lacks(context, measured->source, "velocities at every time step");
+    if (!data->frames[frame].velocities || !isfinite(time) ||
+        (frame > 0 && time <= data->frames[frame - 1].time)) {
+      return TP_FAIL(context, TP_ERROR_INPUT,
+                     "Time-Resolved Velocity needs velocities at every time step, and times that "
+                     "increase. Check the Velocity Array and the Frame Interval.");
     }
-    if (!isfinite(time) || (frame > 0 && time <= data->frames[frame - 1].time)) {
-      return lacks(context, measured->source, "times that increase. Set the Frame Interval");
-    }
-    measured->times[frame] = time;
-    measured->fields[frame] = data->frames[frame].velocities;
-  }
-  if (data->frame_count == 2) {
-    tp_warn(context, "Two time steps give a time derivative of first order only. Load a third.");
+    measured->frames.offsets[frame] = time - data->frames[data->current].time;
+    tp_measurements_set(measured, frame, data->frames[frame].velocities);
   }
   return TP_OK;
 }
 
-tp_status tp_measurements_choose(tp_context *context, const tp_field_data *data,
+tp_status tp_measurements_choose(tp_context *context, size_t count, const tp_field_data *data,
                                  const tp_field_options *options, tp_measurements *measured) {
   if (data->frame_count > TP_FIELD_MOST_FRAMES || data->current < 0 ||
       data->current >= (data->frame_count > 0 ? data->frame_count : 1)) {
@@ -42,51 +38,48 @@ tp_status tp_measurements_choose(tp_context *context, const tp_field_data *data,
                    data->current, data->frame_count, TP_FIELD_MOST_FRAMES);
   }
   const double *velocities = data->frames[data->current].velocities;
-  tp_gradient_source source = options->source;
-  if (source == TP_GRADIENT_AUTOMATIC) {
-    if (!data->accelerations && !velocities) {
-      return TP_FAIL(context, TP_ERROR_INPUT,
-                     "There is no velocity or acceleration. Choose a Velocity Array or an "
-                     "Acceleration Array, or set Gradient From to Pressure Gradient.");
-    }
-    source = data->accelerations     ? TP_GRADIENT_ACCELERATION
-             : data->frame_count > 1 ? TP_GRADIENT_TIME_RESOLVED_VELOCITY
-                                     : TP_GRADIENT_STEADY_VELOCITY;
-  }
-  *measured = (tp_measurements){.source = source, .frame_count = 1, .fields = {velocities}};
+  const tp_holdings holdings = {count,
+                                velocities,
+                                data->accelerations,
+                                data->gradients,
+                                data->reynolds_stresses,
+                                data->frame_count};
+  *measured = (tp_measurements){
+      .source = options->source, .frames = {.count = 1}, .overlap = options->window_overlap};
+  TP_TRY(tp_source_choose(context, &holdings, &measured->source));
   if (options->reference.mode == TP_REFERENCE_BERNOULLI && !velocities) {
     return TP_FAIL(context, TP_ERROR_INPUT,
                    "The Bernoulli reference needs velocities. Choose a Velocity Array.");
   }
-  if (source == TP_GRADIENT_GIVEN) {
-    measured->fields[0] = NULL;
+  const bool viscous = options->fluid.kinematic_viscosity > 0;
+  tp_measurements_set(measured, 0, velocities);
+  switch (measured->source) {
+  case TP_GRADIENT_GIVEN:
+    tp_measurements_set(measured, 0, NULL);
     measured->fields[TP_MEASURED_GRADIENT] = data->gradients;
-    return data->gradients ? TP_OK : lacks(context, source, "a Gradient Array. Choose one");
-  }
-  if (source == TP_GRADIENT_ACCELERATION) {
-    measured->fields[0] = options->fluid.kinematic_viscosity > 0 ? velocities : NULL;
+    break;
+  case TP_GRADIENT_ACCELERATION:
+    tp_measurements_set(measured, 0, viscous ? velocities : NULL);
     measured->fields[TP_MEASURED_ACCELERATION] = data->accelerations;
-    if (data->accelerations && !velocities && options->fluid.kinematic_viscosity > 0) {
-      tp_warn(context, "Without velocities the viscous term is left out. Choose a Velocity Array, "
-                       "or set Kinematic Viscosity to 0.");
+    if (viscous && !velocities) {
+      tp_warn_of_missing_velocities(context);
     }
-    return data->accelerations ? TP_OK
-                               : lacks(context, source, "an Acceleration Array. Choose one");
-  }
-  if (!velocities) {
-    return lacks(context, source, "a Velocity Array. Choose one");
-  }
-  if (source == TP_GRADIENT_MEAN_VELOCITY) {
+    break;
+  case TP_GRADIENT_MEAN_VELOCITY:
     measured->fields[TP_MEASURED_STRESS] = data->reynolds_stresses;
     if (!data->reynolds_stresses) {
-      tp_warn(context, "Without Reynolds stresses the mean flow is taken as laminar. Choose a "
-                       "Reynolds Stress Array, or load a series to average.");
+      tp_warn_of_missing_stresses(context);
     }
-  } else if (source == TP_GRADIENT_FROZEN_TURBULENCE) {
+    break;
+  case TP_GRADIENT_FROZEN_TURBULENCE:
     measured->fields[TP_MEASURED_MEAN_VELOCITY] = data->mean_velocities;
+    break;
+  case TP_GRADIENT_TIME_RESOLVED_VELOCITY:
+    return take_frames(context, data, measured);
+  default:
+    break;
   }
-  return source == TP_GRADIENT_TIME_RESOLVED_VELOCITY ? choose_frames(context, data, measured)
-                                                      : TP_OK;
+  return TP_OK;
 }
 
 /* The world axis normal to a planar domain, or -1. */
@@ -125,30 +118,30 @@ static bool lacks_normal_component(const tp_domain *domain, const double *vector
   return false;
 }
 
-static tp_status prepare_field(tp_context *context, tp_domain *domain, const bool *usable,
-                               const tp_field_options *options, bool find_noise, int field,
-                               tp_measurements *measured) {
+static tp_status clean_field(tp_context *context, tp_domain *domain, const tp_field_data *data,
+                             const tp_field_options *options, int field,
+                             tp_measurements *measured) {
+  const bool other_frame = field < measured->frames.count && field != measured->frames.current;
+  const bool *usable = other_frame ? data->frames[field].usable : NULL;
+  const bool weighed = field == TP_MEASURED_ACCELERATION && data->acceleration_uncertainties;
   const tp_field_cleaning cleaning =
       tp_is_cleaned(field) ? options->cleaning : (tp_field_cleaning){0};
-  double *copy = NULL;
-  if (field != TP_MEASURED_STRESS &&
-      (usable || cleaning.median_test || cleaning.largest_gap > 0 || cleaning.smoothing > 0 ||
-       lacks_normal_component(domain, measured->fields[field]))) {
-    copy = TP_NEW(&domain->arena, double, 3 * domain->count);
-    if (!copy) {
-      return TP_OUT_OF_MEMORY(context);
-    }
-    tp_copy_valid_vectors(domain, measured->fields[field], usable, copy);
-    measured->fields[field] = copy;
+  if (field == TP_MEASURED_STRESS ||
+      !(usable || weighed || cleaning.median_test || cleaning.largest_gap > 0 ||
+        lacks_normal_component(domain, measured->fields[field]))) {
+    return TP_OK;
   }
+  double *copy = TP_NEW(&domain->arena, double, 3 * domain->count);
+  TP_TRY(copy ? TP_OK : TP_OUT_OF_MEMORY(context));
+  tp_copy_valid_vectors(domain, measured->fields[field], usable, copy);
+  tp_measurements_set(measured, field, copy);
   size_t rejected = 0, filled = 0;
+  if (weighed) {
+    TP_TRY(tp_replace_uncertain(context, domain, data->acceleration_uncertainties,
+                                data->uncertainty_components, copy, &rejected));
+  }
   if (cleaning.median_test) {
     TP_TRY(tp_reject_outliers(context, domain, &cleaning, copy, &rejected));
-  }
-  if (find_noise) {
-    TP_TRY(tp_noise_estimate(context, domain, measured->fields[field],
-                             tp_measured_components(field), options->window_overlap, false,
-                             measured->noises[field]));
   }
   if (cleaning.largest_gap > 0) {
     TP_TRY(tp_fill_gaps(context, domain, cleaning.largest_gap, copy, &filled));
@@ -157,38 +150,19 @@ static tp_status prepare_field(tp_context *context, tp_domain *domain, const boo
     measured->rejected_count = rejected;
     measured->filled_count = filled;
   }
-  return cleaning.smoothing > 0 ? tp_smooth(context, domain, cleaning.smoothing, copy) : TP_OK;
+  return TP_OK;
 }
 
-static void choose_convection(tp_context *context, const tp_domain *domain,
-                              const tp_field_options *options, tp_measurements *measured) {
-  double *velocity = measured->convection_velocity;
-  tp_copy(options->convection_velocity, velocity);
-  if (tp_norm(velocity) == 0) {
-    const double share = 1 / (double)tp_domain_usable_count(domain);
-    for (size_t sample = 0; sample < domain->count; sample++) {
-      if (domain->usable[sample]) {
-        tp_add_scaled(velocity, share, measured->fields[0] + 3 * sample, velocity);
-      }
-    }
-  }
-  tp_note_number(context, "ConvectionVelocityX", velocity[0]);
-  tp_note_number(context, "ConvectionVelocityY", velocity[1]);
-  tp_note_number(context, "ConvectionVelocityZ", velocity[2]);
-}
-
-tp_status tp_measurements_prepare(tp_context *context, tp_domain *domain, const tp_field_data *data,
-                                  const tp_field_options *options, bool find_noise,
-                                  tp_measurements *measured) {
+tp_status tp_measurements_clean(tp_context *context, tp_domain *domain, const tp_field_data *data,
+                                const tp_field_options *options, tp_measurements *measured) {
+  const tp_frames *frames = &measured->frames;
   for (int field = 0; field < TP_MEASURED_COUNT; field++) {
-    const bool other_frame = field < measured->frame_count && field != measured->current;
     if (measured->fields[field]) {
-      TP_TRY(prepare_field(context, domain, other_frame ? data->frames[field].usable : NULL,
-                           options, find_noise, field, measured));
+      TP_TRY(clean_field(context, domain, data, options, field, measured));
     }
   }
   for (int field = 0; field < TP_MEASURED_COUNT; field++) {
-    if (measured->fields[field] && (field >= measured->frame_count || field == measured->current)) {
+    if (measured->fields[field] && (field >= frames->count || field == frames->current)) {
       tp_domain_require(context, domain, measured->fields[field], tp_measured_components(field));
     }
   }
@@ -198,12 +172,8 @@ tp_status tp_measurements_prepare(tp_context *context, tp_domain *domain, const 
                    "Array, the Walls and the arrays that Gradient From (%s) uses.",
                    tp_gradient_source_name(measured->source));
   }
-  if (!options->cleaning.median_test && tp_primary_field(measured) == measured->current) {
-    TP_TRY(tp_warn_of_outliers(context, domain, measured->fields[measured->current]));
-  }
-  if (measured->source == TP_GRADIENT_FROZEN_TURBULENCE &&
-      !measured->fields[TP_MEASURED_MEAN_VELOCITY]) {
-    choose_convection(context, domain, options, measured);
+  if (!options->cleaning.median_test && tp_primary_field(measured) == frames->current) {
+    TP_TRY(tp_warn_of_outliers(context, domain, measured->fields[frames->current]));
   }
   return TP_OK;
 }

@@ -2,7 +2,9 @@
 #ifndef TP_GRID_MEASUREMENTS_H
 #define TP_GRID_MEASUREMENTS_H
 
-#include "grid/domain.h"
+#include "grid/denoise.h"
+#include "grid/rim.h"
+#include "physics/frames.h"
 
 /* The frames' velocities come first, in order. */
 enum {
@@ -15,11 +17,16 @@ enum {
 
 typedef struct {
   tp_gradient_source source; /* never Automatic */
-  int frame_count, current;
-  double times[TP_FIELD_MOST_FRAMES];
+  tp_frames frames;          /* their velocities are the first of the fields */
+
   const double *fields[TP_MEASURED_COUNT]; /* NULL unless the source uses it */
-  double convection_velocity[3];
+  const double *present; /* the velocity that is differentiated, after every filter; or NULL */
+  tp_rim rim;
+  tp_denoiser denoiser;
+  double overlap;                      /* of the windows, as given or as the noise shows */
+  double convection_velocity[3];       /* world */
   size_t rejected_count, filled_count; /* in the primary field */
+  bool wants_noises;
   double noises[TP_MEASURED_COUNT][6]; /* per component, before smoothing; only if asked for */
 } tp_measurements;
 
@@ -31,7 +38,7 @@ static inline int tp_measured_components(int field) {
 static inline int tp_primary_field(const tp_measurements *measured) {
   return measured->source == TP_GRADIENT_GIVEN          ? TP_MEASURED_GRADIENT
          : measured->source == TP_GRADIENT_ACCELERATION ? TP_MEASURED_ACCELERATION
-                                                        : measured->current;
+                                                        : measured->frames.current;
 }
 
 /* Whether the cleaning options apply to `field`. */
@@ -40,12 +47,14 @@ static inline bool tp_is_cleaned(int field) {
 }
 
 /* Resolves the source and picks its fields. */
-tp_status tp_measurements_choose(tp_context *context, const tp_field_data *data,
+tp_status tp_measurements_choose(tp_context *context, size_t count, const tp_field_data *data,
                                  const tp_field_options *options, tp_measurements *measured);
 /* Cleans the fields, into the domain's arena, and removes the samples that lack one. */
-tp_status tp_measurements_prepare(tp_context *context, tp_domain *domain, const tp_field_data *data,
-                                  const tp_field_options *options, bool find_noise,
-                                  tp_measurements *measured);
+tp_status tp_measurements_clean(tp_context *context, tp_domain *domain, const tp_field_data *data,
+                                const tp_field_options *options, tp_measurements *measured);
+
+/* Sets a field, and if it is a frame's also that frame's velocities. */
+void tp_measurements_set(tp_measurements *measured, int field, const double *values);
 
 /* Copies `vectors` [count][3], making those that are masked or partly missing wholly NaN. A planar
  * measurement may lack the component normal to its plane, which becomes zero. */

@@ -4,14 +4,16 @@
 
 #include "base/vector.h"
 #include "grid/derivatives.h"
+#include "grid/fit.h"
 #include "grid/temporal.h"
+#include "physics/momentum.h"
 
 typedef struct {
   const tp_domain *domain;
   const tp_measurements *measured;
   tp_fluid fluid;
   bool tracking;
-  double *gradients; /* holds a - ν ∇²u until each run is finished */
+  double *gradients; /* holds ∇p/ρ until each run is finished */
   bool last_pass;
   /* For a divergence: where row i and column j of the tensor are among its components. */
   const int (*entries)[3];
@@ -23,7 +25,7 @@ static void finish(const job *work, size_t first, size_t count) {
   const tp_domain *domain = work->domain;
   double *f = work->gradients + 3 * first;
   const bool derived = work->measured->source != TP_GRADIENT_GIVEN;
-  const double factor = -work->fluid.density;
+  const double factor = work->measured->present ? work->fluid.density : -work->fluid.density;
   for (size_t i = 0; derived && i < 3 * count; i++) {
     f[i] *= factor;
   }
@@ -38,64 +40,64 @@ static void finish(const job *work, size_t first, size_t count) {
   }
 }
 
-/* Adds ((sign · carrier - shift) · ∇) of the differentiated field. */
-TP_VECTORIZED static void add_convection(const tp_domain *domain, const tp_derivatives *d,
-                                         double sign, const double *carriers, const double *shift,
-                                         double *restrict sums) {
-  double axes[3][3], offsets[3];
-  for (int a = 0; a < 3; a++) {
-    tp_scale(sign, domain->axes[a], axes[a]);
-    offsets[a] = tp_dot(shift, domain->axes[a]);
-  }
+/* The momentum equation on a run of samples, whose g is in `sums`. The jets take their value from
+ * `carriers`, less any `mean`, and both that and their gradients are along the domain's axes. */
+TP_VECTORIZED static void balance(const tp_domain *domain, const tp_derivative_run *d,
+                                  tp_momentum_terms terms, const double *carriers,
+                                  const double *mean, double *restrict sums) {
+  double axes[3][3];
+  memcpy(axes, domain->axes, sizeof axes);
   const double *first = d->slopes[0], *second = d->slopes[1], *third = d->slopes[2];
-  const double *u = carriers + 3 * d->first;
-  for (size_t i = 0; i < d->count; i++) {
-    const double x = tp_dot(u + 3 * i, axes[0]) - offsets[0];
-    const double y = tp_dot(u + 3 * i, axes[1]) - offsets[1];
-    const double z = tp_dot(u + 3 * i, axes[2]) - offsets[2];
+  for (size_t i = 0, at = 3 * d->first; i < 3 * d->count; i += 3, at += 3) {
+    tp_jet jet;
     for (size_t k = 0; k < 3; k++) {
-      sums[3 * i + k] += x * first[3 * i + k] + y * second[3 * i + k] + z * third[3 * i + k];
+      jet.value[k] = tp_dot(carriers + at, axes[k]) - (mean ? tp_dot(mean + at, axes[k]) : 0);
+      jet.gradient[k][0] = first[i + k];
+      jet.gradient[k][1] = second[i + k];
+      jet.gradient[k][2] = third[i + k];
+      jet.laplacian[k] = d->laplacians[i + k];
+    }
+    tp_momentum_balance(&terms, &jet, sums + i, sums + i);
+  }
+}
+
+static void track(const job *work, const tp_derivative_run *d, tp_momentum_terms terms,
+                  double *sums) {
+  terms.convective = false;
+  for (size_t i = 0; i < d->count; i++) {
+    double tracked[3];
+    if (work->domain->usable[d->first + i] &&
+        tp_tracked_acceleration(work->domain, work->measured, d->first + i, tracked)) {
+      tp_jet jet = {0};
+      tp_copy(d->laplacians + 3 * i, jet.laplacian);
+      tp_momentum_balance(&terms, &jet, tracked, sums + 3 * i);
     }
   }
 }
 
-static const double no_shift[3] = {0};
-
-static void find_acceleration(const job *work, const tp_derivatives *d, double *sums) {
+static void add_velocity_terms(const void *shared, const tp_derivative_run *d) {
+  const job *work = shared;
   const tp_measurements *measured = work->measured;
-  if (measured->source == TP_GRADIENT_ACCELERATION) {
+  const double viscosity = work->fluid.kinematic_viscosity;
+  double *sums = work->gradients + 3 * d->first;
+  tp_momentum_terms terms = {.viscosity = work->shear ? 0 : viscosity,
+                             .convective = measured->source != TP_GRADIENT_ACCELERATION};
+  for (int a = 0; a < 3; a++) {
+    terms.frame_velocity[a] = tp_dot(measured->convection_velocity, work->domain->axes[a]);
+  }
+  if (!terms.convective) {
     memcpy(sums, measured->fields[TP_MEASURED_ACCELERATION] + 3 * d->first,
            3 * d->count * sizeof(double));
-    return;
-  }
-  if (measured->source == TP_GRADIENT_TIME_RESOLVED_VELOCITY) {
-    tp_eulerian_rates(measured, d->first, d->count, sums);
+  } else if (measured->source == TP_GRADIENT_TIME_RESOLVED_VELOCITY) {
+    tp_frames_apply(&measured->frames, 1, d->first, d->count, sums);
   } else {
     memset(sums, 0, 3 * d->count * sizeof(double));
   }
   /* Taylor's hypothesis: ∂u/∂t = -(U·∇)(u - U). The part in ∇U has a pass of its own. */
-  add_convection(work->domain, d, 1, measured->fields[measured->current],
-                 measured->convection_velocity, sums);
-  if (measured->fields[TP_MEASURED_MEAN_VELOCITY]) {
-    add_convection(work->domain, d, -1, measured->fields[TP_MEASURED_MEAN_VELOCITY], no_shift,
-                   sums);
-  }
-  for (size_t i = 0; work->tracking && i < d->count; i++) {
-    double tracked[3];
-    if (work->domain->usable[d->first + i] &&
-        tp_tracked_acceleration(work->domain, measured, d->first + i, tracked)) {
-      tp_copy(tracked, sums + 3 * i);
-    }
-  }
-}
-
-static void add_velocity_terms(const void *shared, const tp_derivatives *d) {
-  const job *work = shared;
-  const double viscosity = work->fluid.kinematic_viscosity;
-  double *sums = work->gradients + 3 * d->first;
-  find_acceleration(work, d, sums);
-  for (size_t i = 0; !work->shear && viscosity > 0 && i < 3 * d->count; i++) {
-    sums[i] -= viscosity * d->laplacians[i];
+  balance(work->domain, d, terms, measured->present, measured->fields[TP_MEASURED_MEAN_VELOCITY],
+          sums);
+  if (work->tracking) {
+    track(work, d, terms, sums);
   }
   for (size_t i = 0; work->shear && i < 3 * d->count; i++) {
     double *row = work->shear + 3 * (3 * d->first + i);
@@ -108,19 +110,23 @@ static void add_velocity_terms(const void *shared, const tp_derivatives *d) {
   }
 }
 
-static void add_mean_convection(const void *shared, const tp_derivatives *d) {
+static void add_mean_convection(const void *shared, const tp_derivative_run *d) {
   const job *work = shared;
-  add_convection(work->domain, d, 1, work->measured->fields[TP_MEASURED_MEAN_VELOCITY], no_shift,
-                 work->gradients + 3 * d->first);
+  double *sums = work->gradients + 3 * d->first;
+  for (size_t i = 0; i < 3 * d->count; i++) {
+    sums[i] = -sums[i];
+  }
+  balance(work->domain, d, (tp_momentum_terms){.convective = true},
+          work->measured->fields[TP_MEASURED_MEAN_VELOCITY], NULL, sums);
 }
 
-static void add_divergence(const void *shared, const tp_derivatives *d) {
+static void add_divergence(const void *shared, const tp_derivative_run *d) {
   const job *work = shared;
   for (size_t i = 0; i < 3 * d->count; i++) {
     const size_t tensor = i / 3 * work->components;
     for (int a = 0; a < 3; a++) {
       for (int j = 0; j < 3; j++) {
-        work->gradients[3 * d->first + i] +=
+        work->gradients[3 * d->first + i] -=
             work->domain->axes[a][j] * d->slopes[a][tensor + work->entries[i % 3][j]];
       }
     }
@@ -138,7 +144,7 @@ static tp_status add_shear(tp_context *context, tp_arena *arena, job *work) {
 }
 
 static tp_status add_terms(tp_context *context, tp_arena *arena, job *work) {
-  static const int symmetric[3][3] = {{0, 3, 5}, {3, 1, 4}, {5, 4, 2}};
+
   const tp_domain *domain = work->domain;
   const double *const *fields = work->measured->fields;
   const double *mean = fields[TP_MEASURED_MEAN_VELOCITY], *stresses = fields[TP_MEASURED_STRESS];
@@ -147,20 +153,19 @@ static tp_status add_terms(tp_context *context, tp_arena *arena, job *work) {
     return TP_OUT_OF_MEMORY(context);
   }
   work->last_pass = !work->shear && !mean && !stresses;
-  TP_TRY(tp_differentiate(context, domain, fields[work->measured->current], 3, add_velocity_terms,
-                          work));
+  TP_TRY(tp_differentiate(context, domain, work->measured->present, 3, add_velocity_terms, work));
   if (mean) {
     TP_TRY(tp_differentiate(context, domain, mean, 3, add_mean_convection, work));
   }
   if (stresses) {
-    work->entries = symmetric;
+    work->entries = tp_stress_entries;
     work->components = 6;
     TP_TRY(tp_differentiate(context, domain, stresses, 6, add_divergence, work));
   }
   return work->shear ? add_shear(context, arena, work) : TP_OK;
 }
 
-tp_status tp_momentum_gradients(tp_context *context, const tp_domain *domain,
+static tp_status find_gradients(tp_context *context, const tp_domain *domain,
                                 const tp_measurements *measured, const tp_field_options *options,
                                 double *gradients) {
   job work = {.domain = domain,
@@ -170,7 +175,7 @@ tp_status tp_momentum_gradients(tp_context *context, const tp_domain *domain,
                           options->time_scheme == TP_TIME_PSEUDO_TRACKING,
               .gradients = gradients};
   const double *direct = NULL;
-  if (measured->fields[measured->current]) {
+  if (measured->present) {
     tp_arena arena = {0};
     const tp_status status = add_terms(context, &arena, &work);
     tp_arena_release(&arena);
@@ -190,4 +195,82 @@ tp_status tp_momentum_gradients(tp_context *context, const tp_domain *domain,
     finish(&work, first, count);
   }
   return TP_OK;
+}
+
+tp_status tp_momentum_gradients(tp_context *context, const tp_domain *domain,
+                                const tp_measurements *measured, const tp_field_options *options,
+                                double *gradients) {
+  TP_TRY(find_gradients(context, &measured->rim.inner, measured, options, gradients));
+  return tp_rim_fill(context, domain, &measured->rim, gradients);
+}
+
+static bool is_enclosed(const tp_domain *domain, const double *known) {
+  if (!domain->has_lattice) {
+    return false;
+  }
+  size_t edge_count = 0, open_count = 0;
+  for (size_t sample = 0; sample < domain->count; sample++) {
+    tp_index room[6];
+    size_t count = 0;
+    const tp_index *links = tp_domain_links(domain, sample, room, &count);
+    if (domain->usable[sample] && count < 2 * (size_t)domain->dimension) {
+      while (count > 0 && !isfinite(known[links[count - 1]])) {
+        count--;
+      }
+      edge_count++;
+      open_count += count == 0 && !isfinite(known[sample]);
+    }
+  }
+  return tp_is_enclosed(edge_count, open_count);
+}
+
+static bool jet_at(const tp_measurements *measured, size_t sample, double *point, tp_jet *jet) {
+  const tp_domain *domain = &measured->rim.inner;
+  tp_fit fit;
+  tp_domain_position(domain, sample, point);
+  tp_neighbourhood_around(domain, NULL, sample, tp_fit_size(domain, 3), &fit.neighbourhood);
+  *jet = (tp_jet){0};
+  if (tp_fit_solve(domain, point, 3, &fit) < 2) {
+    return false;
+  }
+  tp_copy(measured->present + 3 * sample, jet->value);
+  tp_fit_apply(&fit, TP_FIT_LAPLACIAN, measured->present, 3, jet->laplacian);
+  for (int a = 0; a < 3; a++) {
+    double slope[3];
+    tp_fit_apply(&fit, TP_FIT_SLOPE + a, measured->present, 3, slope);
+    for (int c = 0; c < 3; c++) {
+      tp_add_scaled(jet->gradient[c], slope[c], domain->axes[a], jet->gradient[c]);
+    }
+  }
+  return true;
+}
+
+/* A sample and its neighbours along two axes, which take turns. */
+static bool triangle_at(const void *shared, size_t sample, double corners[3][3], tp_jet jets[3]) {
+  const tp_measurements *measured = shared;
+  const tp_domain *domain = &measured->rim.inner;
+  tp_index room[6];
+  size_t count = 0;
+  const tp_index *links = tp_domain_links(domain, sample, room, &count);
+  return domain->usable[sample] && count == 2 * (size_t)domain->dimension &&
+         jet_at(measured, sample, corners[0], jets) &&
+         jet_at(measured, (size_t)links[sample % count], corners[1], jets + 1) &&
+         jet_at(measured, (size_t)links[(sample + 1) % count], corners[2], jets + 2);
+}
+
+void tp_momentum_choose_frame(tp_context *context, const tp_domain *domain,
+                              const tp_field_options *options, const double *known,
+                              tp_measurements *measured) {
+  if (measured->source == TP_GRADIENT_FROZEN_TURBULENCE &&
+      !measured->fields[TP_MEASURED_MEAN_VELOCITY]) {
+    tp_convection_choose(options->convection_velocity, domain->count, measured->fields[0],
+                         domain->usable, measured->convection_velocity);
+    tp_convection_report(context, measured->convection_velocity);
+  } else if (measured->source == TP_GRADIENT_STEADY_VELOCITY && known &&
+             is_enclosed(domain, known)) {
+    tp_momentum_terms terms = {.viscosity = options->fluid.kinematic_viscosity, .convective = true};
+    tp_steadiest_frame(domain->count, triangle_at, measured, &terms);
+    tp_copy(terms.frame_velocity, measured->convection_velocity);
+    tp_convection_report(context, measured->convection_velocity);
+  }
 }

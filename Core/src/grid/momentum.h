@@ -9,4 +9,10 @@ tp_status tp_momentum_gradients(tp_context *context, const tp_domain *domain,
                                 const tp_measurements *measured, const tp_field_options *options,
                                 double *gradients);
 
+/* Sets the velocity of the frame in which the flow is steady: for frozen turbulence, or for a
+ * steady flow with the pressure `known` [count] all round it. */
+void tp_momentum_choose_frame(tp_context *context, const tp_domain *domain,
+                              const tp_field_options *options, const double *known,
+                              tp_measurements *measured);
+
 #endif

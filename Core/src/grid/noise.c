@@ -3,6 +3,7 @@
 #include "base/parallel.h"
 #include "base/random.h"
 #include "base/statistics.h"
+#include "base/vector.h"
 #include "grid/fit.h"
 
 enum { MOST_COMPONENTS = 6 };
@@ -124,4 +125,72 @@ tp_status tp_noise_estimate(tp_context *context, const tp_domain *domain, const 
   }
   tp_arena_release(&arena);
   return TP_OK;
+}
+
+enum { MOST_STEPS = 4, LAGS = MOST_STEPS + 1, FEWEST_PROBES = 100 };
+
+/* The variance of the noise that would give the median roughness at `lag`; NaN without probes. */
+static double roughness_at(const tp_domain *domain, int count, const double *const *fields,
+                           const double *weights, size_t lag, double *sizes) {
+  const size_t step = tp_domain_sampling_step(domain), most = domain->count / step + 1;
+  size_t used = 0;
+  for (size_t sample = 0, visit = 0; sample < domain->count; sample += step, visit++) {
+    const int axis = domain->dimension == 2 ? 2 * (int)(visit % 2) : (int)(visit % 3);
+    tp_fit probe;
+    double sum[3] = {0}, part[3];
+    if (!domain->usable[sample] || !lattice_probe(domain, sample, axis, lag, &probe)) {
+      continue;
+    }
+    for (int field = 0; field < count; field++) {
+      tp_fit_apply(&probe, TP_FIT_VALUE, fields[field], 3, part);
+      tp_add_scaled(sum, weights[field], part, sum);
+    }
+    for (int c = 0; c < 3; c++) {
+      sizes[c * most + used] = fabs(sum[c]);
+    }
+    used += tp_is_finite(sum);
+  }
+  double variance = 0;
+  for (int c = 0; c < 3; c++) {
+    variance += pow(tp_median(sizes + c * most, used) / 0.6745, 2);
+  }
+  return used >= FEWEST_PROBES ? variance : NAN;
+}
+
+/* What the fourth difference at `lag` shows of the noise's variance. */
+static double visible_share(int steps, int lag) {
+  static const double overlaps[5] = {70, -112, 56, -16, 2};
+  double share = 0;
+  for (int k = 0; k < 5; k++) {
+    share += overlaps[k] / 70 * tp_noise_correlation(steps, k * lag);
+  }
+  return share;
+}
+
+tp_status tp_noise_identify(tp_context *context, const tp_domain *domain, int count,
+                            const double *const *fields, const double *weights,
+                            tp_lattice_noise *noise) {
+  /* Turbulence that reaches down to the grid grows by 2^(2/3), or 1.59, from one lag to two. */
+  const double flattest_flow = 1.45;
+  tp_arena arena = {0};
+  double *sizes = TP_NEW(&arena, double, 3 * (domain->count / tp_domain_sampling_step(domain) + 1));
+  double roughness[LAGS + 1] = {0}, best = flattest_flow;
+  *noise = (tp_lattice_noise){0, 1};
+  for (int lag = 1; sizes && lag <= LAGS; lag++) {
+    roughness[lag] = roughness_at(domain, count, fields, weights, (size_t)lag, sizes);
+    if (!(roughness[lag] < 10 * roughness[1])) {
+      break;
+    }
+    double least = INFINITY, most = 0;
+    for (int k = 1; lag > 1 && k <= lag; k++) {
+      least = tp_min(least, roughness[k] / visible_share(lag - 1, k));
+      most = tp_max(most, roughness[k] / visible_share(lag - 1, k));
+    }
+    if (lag > 1 && most < best * least) {
+      best = most / least;
+      *noise = (tp_lattice_noise){roughness[lag - 1], lag - 1};
+    }
+  }
+  tp_arena_release(&arena);
+  return sizes ? TP_OK : TP_OUT_OF_MEMORY(context);
 }

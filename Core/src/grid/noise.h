@@ -14,4 +14,20 @@ tp_status tp_noise_draw(tp_context *context, const tp_domain *domain, int compon
 tp_status tp_noise_estimate(tp_context *context, const tp_domain *domain, const double *field,
                             int components, double overlap, bool robust, double *deviations);
 
+/* Noise that neighbouring windows share. */
+typedef struct {
+  double variance; /* summed over the components; 0 if none can be told from the flow */
+  int steps;       /* the spacings that one window spans */
+} tp_lattice_noise;
+
+static inline double tp_noise_correlation(int steps, int lag) {
+  return lag < steps ? 1 - (double)lag / steps : 0;
+}
+
+/* The noise of the sum of `count` vector `fields` under `weights`, on a lattice. Its roughness
+ * stops growing with the distance once the windows part, while that of a flow goes on. */
+tp_status tp_noise_identify(tp_context *context, const tp_domain *domain, int count,
+                            const double *const *fields, const double *weights,
+                            tp_lattice_noise *noise);
+
 #endif

@@ -13,10 +13,10 @@ typedef struct {
   tp_walls *walls;
   double longest;    /* of the links */
   double touch;      /* a point this near a wall is on it */
-  uint8_t *verdicts; /* [count]: the links to cut, and IN_SOLID */
+  uint8_t *verdicts; /* [count]: the links to cut, IN_SOLID and BESIDE_WALL */
 } job;
 
-enum { IN_SOLID = 8 };
+enum { IN_SOLID = 8, BESIDE_WALL = 16 };
 
 static void local_position(const job *work, size_t point, double *position) {
   tp_lattice_position(work->lattice, point, position);
@@ -58,7 +58,8 @@ static bool judge_rows(void *shared, int thread, size_t first, size_t end) {
       solid = tp_walls_in_solid(work->walls, here);
     }
     crossed = near || !(lattice->flags[point] & TP_LINK_NEXT);
-    work->verdicts[point] = solid ? IN_SOLID : 0;
+    const bool beside = near && nearest.distance < 0.99 * work->longest;
+    work->verdicts[point] = (solid ? IN_SOLID : 0) | (beside ? BESIDE_WALL : 0);
     for (int axis = 0; near && !solid && axis < 3; axis++) {
       if (lattice->flags[point] & TP_LINK_NEXT << axis) {
         find_viewpoint(work, point + lattice->stride[axis], there);
@@ -98,7 +99,8 @@ static tp_status apply(tp_context *context, tp_arena *arena, const tp_wall_mesh 
   const size_t step = tp_domain_sampling_step(domain);
   double *samples = TP_NEW(arena, double, 3 * (domain->count / step + 1));
   work->verdicts = TP_NEW(arena, uint8_t, domain->count);
-  if (arena->failed) {
+  domain->beside_wall = TP_NEW(&domain->arena, bool, domain->count);
+  if (arena->failed || !domain->beside_wall) {
     return TP_OUT_OF_MEMORY(context);
   }
   measure(lattice, work);
@@ -116,6 +118,7 @@ static tp_status apply(tp_context *context, tp_arena *arena, const tp_wall_mesh 
         tp_lattice_cut(lattice, point, axis);
       }
     }
+    domain->beside_wall[point] = work->verdicts[point] & BESIDE_WALL;
     if (work->verdicts[point] & IN_SOLID) {
       domain->usable[point] = false;
       domain->in_solid_count++;

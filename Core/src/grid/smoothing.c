@@ -1,4 +1,4 @@
-#include "grid/cleaning.h"
+#include "grid/smoothing.h"
 
 #include <string.h>
 
@@ -6,66 +6,74 @@
 #include "base/vector.h"
 #include "grid/fit.h"
 
-enum { LARGEST_RADIUS = 3 * TP_WIDEST_SMOOTHING, LARGEST_WINDOW = 2 * LARGEST_RADIUS + 1 };
-
 typedef struct {
   const tp_domain *domain;
   const double *input;
   double *output;
   double width;
-  int axis, radius;
-  double (*kernels)[LARGEST_WINDOW]; /* [behind][ahead]: weights from `behind` steps back */
+  int degree, axis, radius;
+  double (*kernels)[TP_LARGEST_KERNEL]; /* [behind][ahead]: weights from `behind` steps back */
 } job;
 
-/* The weights of a Gaussian-weighted parabola, through orthogonal polynomials. */
-static void make_kernel(int behind, int ahead, double width, double *kernel) {
-  const int count = behind + ahead + 1;
-  double window[LARGEST_WINDOW], polynomials[3][LARGEST_WINDOW], norms[3];
-  for (int k = 0; k < count; k++) {
-    window[k] = fmax(exp(-0.5 * pow((k - behind) / width, 2)), 1e-9);
+static int radius_of(double width) {
+  return (int)fmax(2, ceil(3 * width));
+}
+
+static void make_kernel(int behind, int ahead, double width, int degree, double *kernel) {
+  double offsets[TP_LARGEST_KERNEL], window[TP_LARGEST_KERNEL];
+  for (int k = 0; k <= behind + ahead; k++) {
+    offsets[k] = k - behind;
+    window[k] = fmax(exp(-0.5 * pow(offsets[k] / width, 2)), 1e-9);
   }
-  for (int degree = 0; degree < 3 && degree < count; degree++) {
-    double *own = polynomials[degree];
-    for (int k = 0; k < count; k++) {
-      own[k] = pow(k - behind, degree);
-    }
-    for (int lower = 0; lower <= degree; lower++) {
-      double product = 0;
-      for (int k = 0; k < count; k++) {
-        product += window[k] * own[k] * polynomials[lower][k];
+  tp_smoothing_weights(behind + ahead + 1, offsets, window, degree, 0, kernel);
+}
+
+void tp_smoothing_kernel(double width, double *kernel) {
+  const int radius = width > 0 ? radius_of(width) : 0;
+  memset(kernel, 0, TP_LARGEST_KERNEL * sizeof *kernel);
+  make_kernel(radius, radius, width, 2, kernel + TP_LARGEST_KERNEL / 2 - radius);
+}
+
+/* `line` [length][3] is a copy of a run of linked vectors that starts at `first`. */
+TP_VECTORIZED
+static void smooth_run(const job *work, const double *line, size_t length, size_t first) {
+  const size_t stride = work->domain->lattice.stride[work->axis], radius = (size_t)work->radius;
+  for (size_t i = 0; i < length; i++) {
+    const size_t behind = i < radius ? i : radius;
+    const size_t ahead = length - 1 - i < radius ? length - 1 - i : radius;
+    const double *kernel = work->kernels[behind * (radius + 1) + ahead];
+    double sum[4] = {0}; /* the fourth lane fills a vector register */
+    for (size_t k = 0; k <= behind + ahead; k++) {
+#pragma omp simd
+      for (size_t c = 0; c < 4; c++) {
+        sum[c] += kernel[k] * line[3 * (i - behind + k) + c];
       }
-      norms[degree] = product; /* the last round leaves the polynomial's own norm */
-      for (int k = 0; lower < degree && k < count; k++) {
-        own[k] -= product / norms[lower] * polynomials[lower][k];
-      }
     }
-    for (int k = 0; k < count; k++) {
-      kernel[k] += own[behind] * own[k] * window[k] / norms[degree];
-    }
+    tp_copy(sum, work->output + 3 * (first + i * stride));
   }
 }
 
-static int finite_reach(const job *work, size_t sample, ptrdiff_t stride, int link) {
-  int reach = 0;
-  for (; reach < work->radius && (work->domain->lattice.flags[sample] & link); reach++) {
-    sample += stride;
-    if (isnan(work->input[3 * sample])) {
-      break;
+static bool smooth_lines(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const job *work = shared;
+  const tp_lattice *lattice = &work->domain->lattice;
+  const size_t size = lattice->size[work->axis], stride = lattice->stride[work->axis];
+  tp_arena arena = {0};
+  double *line = TP_NEW(&arena, double, 3 * size + 1);
+  for (size_t number = first; line && number < end; number++) {
+    size_t sample = number / stride * stride * size + number % stride, length = 0;
+    for (size_t i = 0; i < size; i++, sample += stride) {
+      const bool valid = work->domain->usable[sample] && !isnan(work->output[3 * sample]);
+      tp_copy(work->output + 3 * sample, line + 3 * length);
+      length += valid;
+      if (!valid || !(lattice->flags[sample] & TP_LINK_NEXT << work->axis)) {
+        smooth_run(work, line, length, sample - (length - valid) * stride);
+        length = 0;
+      }
     }
   }
-  return reach;
-}
-
-static void smooth_along_axis(const job *work, size_t sample, double *out) {
-  const ptrdiff_t stride = (ptrdiff_t)work->domain->lattice.stride[work->axis];
-  const int behind = finite_reach(work, sample, -stride, TP_LINK_PREVIOUS << work->axis);
-  const int ahead = finite_reach(work, sample, stride, TP_LINK_NEXT << work->axis);
-  const double *kernel = work->kernels[behind * (work->radius + 1) + ahead];
-  double sum[3] = {0};
-  for (int k = -behind; k <= ahead; k++) {
-    tp_add_scaled(sum, kernel[k + behind], work->input + 3 * (sample + k * stride), sum);
-  }
-  tp_copy(sum, out);
+  tp_arena_release(&arena);
+  return line != NULL;
 }
 
 static void smooth_by_fit(const job *work, size_t sample, double *out) {
@@ -87,14 +95,14 @@ static bool smooth_samples(void *shared, int thread, size_t first, size_t end) {
   const job *work = shared;
   for (size_t sample = first; sample < end; sample++) {
     if (work->domain->usable[sample] && !isnan(work->input[3 * sample])) {
-      (work->kernels ? smooth_along_axis : smooth_by_fit)(work, sample, work->output + 3 * sample);
+      smooth_by_fit(work, sample, work->output + 3 * sample);
     }
   }
   return true;
 }
 
 /* Along an index, a kernel would bend even a linear field where the spacing changes. */
-static bool is_evenly_spaced(const tp_domain *domain) {
+bool tp_is_evenly_spaced(const tp_domain *domain) {
   bool even = !domain->has_graph;
   for (int axis = 0; even && axis < 3; axis++) {
     const double *x = domain->lattice.coordinates[axis];
@@ -106,34 +114,46 @@ static bool is_evenly_spaced(const tp_domain *domain) {
   return even;
 }
 
-static tp_status smooth(tp_context *context, tp_arena *arena, job *work) {
+static tp_status smooth_lattice(tp_context *context, tp_arena *arena, job *work) {
   const tp_domain *domain = work->domain;
   const int patterns = (work->radius + 1) * (work->radius + 1);
-  double *input = TP_NEW(arena, double, 3 * domain->count);
-  if (is_evenly_spaced(domain)) {
-    work->kernels = tp_arena_allocate(arena, (size_t)patterns, sizeof *work->kernels);
+  work->kernels = tp_arena_allocate(arena, (size_t)patterns, sizeof *work->kernels);
+  TP_TRY(work->kernels ? TP_OK : TP_OUT_OF_MEMORY(context));
+  for (int k = 0; k < patterns; k++) {
+    make_kernel(k / (work->radius + 1), k % (work->radius + 1), work->width, work->degree,
+                work->kernels[k]);
   }
-  if (arena->failed) {
-    return TP_OUT_OF_MEMORY(context);
-  }
-  for (int k = 0; work->kernels && k < patterns; k++) {
-    make_kernel(k / (work->radius + 1), k % (work->radius + 1), work->width, work->kernels[k]);
-  }
-  work->input = input;
-  for (work->axis = 0; work->axis < (work->kernels ? 3 : 1); work->axis++) {
+  for (work->axis = 0; work->axis < 3; work->axis++) {
+    const size_t size = domain->lattice.size[work->axis];
     if (tp_domain_spans(domain, work->axis)) {
-      memcpy(input, work->output, 3 * domain->count * sizeof(double));
-      TP_TRY(tp_parallel_for(context, domain->count, 1024, smooth_samples, work));
+      TP_TRY(tp_parallel_for(context, domain->count / size, 1 + TP_THREADED_POINTS / size,
+                             smooth_lines, work));
     }
   }
   return TP_OK;
 }
 
-tp_status tp_smooth(tp_context *context, const tp_domain *domain, double width, double *vectors) {
+static tp_status smooth(tp_context *context, const tp_domain *domain, double width, int degree,
+                        double *vectors) {
   tp_arena arena = {0};
-  job work = {.domain = domain, .output = vectors, .width = width};
-  work.radius = (int)fmax(2, ceil(3 * width));
-  const tp_status status = smooth(context, &arena, &work);
+  job work = {.domain = domain, .width = width, .degree = degree, .radius = radius_of(width)};
+  work.output = vectors;
+  tp_status status;
+  if (tp_is_evenly_spaced(domain)) {
+    status = smooth_lattice(context, &arena, &work);
+  } else {
+    work.input = TP_COPY(&arena, double, vectors, 3 * domain->count);
+    status = work.input ? tp_parallel_for(context, domain->count, 1024, smooth_samples, &work)
+                        : TP_OUT_OF_MEMORY(context);
+  }
   tp_arena_release(&arena);
   return status;
+}
+
+tp_status tp_smooth(tp_context *context, const tp_domain *domain, double width, double *vectors) {
+  return smooth(context, domain, width, 2, vectors);
+}
+
+tp_status tp_average(tp_context *context, const tp_domain *domain, double width, double *vectors) {
+  return smooth(context, domain, width, 0, vectors);
 }

@@ -4,10 +4,6 @@
 
 #include "grid/measurements.h"
 
-/* ∂u/∂t into `rates` [count][3] for `count` samples from `first`, from the frames in which each is
- * valid; NaN if that is only the current one. */
-void tp_eulerian_rates(const tp_measurements *measured, size_t first, size_t count, double *rates);
-
 /* Du/Dt along the path of an imaginary particle that starts at `sample` (Liu and Katz 2006). False
  * if the path leaves the data and the Eulerian derivative serves better. */
 bool tp_tracked_acceleration(const tp_domain *domain, const tp_measurements *measured,

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "grid/cleaning.h"
+
 #include "grid/derivatives.h"
 #include "grid/momentum.h"
-#include "grid/noise.h"
+#include "grid/smoothing.h"
 
 /* The estimate itself is then uncertain by an eighth. */
 enum { REALISATIONS = 32 };
@@ -18,7 +18,7 @@ typedef struct {
   const tp_field_options *options;
   const tp_field_result *result;
   tp_measurements measured;
-  double *perturbed[TP_MEASURED_COUNT];
+  double *perturbed[TP_MEASURED_COUNT], *present;
   double *gradient_errors, *pressure_errors;
 } job;
 
@@ -44,19 +44,43 @@ static tp_status perturb(tp_context *context, const job *work, int field, uint64
   const size_t count = work->domain->count * components;
   const double *original = work->measured.fields[field], width = work->options->cleaning.smoothing;
   double *values = work->perturbed[field];
-  TP_TRY(tp_noise_draw(context, work->domain, components, work->options->window_overlap, seed,
-                       values));
+  TP_TRY(tp_noise_draw(context, work->domain, components, work->measured.overlap, seed, values));
   for (size_t first = 0; first < count; first += components) {
     for (int c = 0; c < components; c++) {
       values[first + c] *= isfinite(original[first + c]) ? work->measured.noises[field][c] : NAN;
     }
   }
   if (width > 0 && tp_is_cleaned(field)) {
-    TP_TRY(tp_smooth(context, work->domain, width, values));
+    TP_TRY(tp_smooth(context, &work->measured.rim.inner, width, values));
   }
   for (size_t i = 0; i < count; i++) {
     values[i] += original[i];
   }
+  return TP_OK;
+}
+
+/* The present velocity, with what the filters pass of the frames' perturbations. */
+static tp_status perturb_present(tp_context *context, const job *work, tp_measurements *noisy) {
+  const tp_measurements *measured = &work->measured;
+  const int current = measured->frames.current;
+  if (measured->present == measured->fields[current]) {
+    noisy->present = noisy->fields[current];
+    return TP_OK;
+  }
+  double weights[TP_MOST_FRAMES];
+  tp_frames_weights(&measured->frames, 0, weights);
+  for (size_t i = 0; i < 3 * work->domain->count; i++) {
+    work->present[i] = 0;
+    for (int frame = 0; frame < measured->frames.count; frame++) {
+      const double change = noisy->fields[frame][i] - measured->fields[frame][i];
+      work->present[i] += isfinite(change) ? weights[frame] * change : 0;
+    }
+  }
+  TP_TRY(tp_denoiser_apply(context, &measured->rim.inner, &measured->denoiser, work->present));
+  for (size_t i = 0; i < 3 * work->domain->count; i++) {
+    work->present[i] += measured->present[i];
+  }
+  noisy->present = work->present;
   return TP_OK;
 }
 
@@ -65,9 +89,10 @@ static tp_status add_realisation(tp_context *context, const job *work, int numbe
   for (int field = 0; field < TP_MEASURED_COUNT; field++) {
     if (noisy.fields[field]) {
       TP_TRY(perturb(context, work, field, (uint64_t)number * TP_MEASURED_COUNT + field));
-      noisy.fields[field] = work->perturbed[field];
+      tp_measurements_set(&noisy, field, work->perturbed[field]);
     }
   }
+  TP_TRY(perturb_present(context, work, &noisy));
   TP_TRY(
       tp_momentum_gradients(context, work->domain, &noisy, work->options, work->gradient_errors));
   for (size_t i = 0; i < 3 * work->domain->count; i++) {
@@ -78,7 +103,7 @@ static tp_status add_realisation(tp_context *context, const job *work, int numbe
 
 /* The trapezoid rule overstates a link's mean gradient by h² f'' / 12. Sums over the links give
  * the second differences; a fitted slope takes the linear part out of lopsided ones. */
-static void find_quadrature_errors(const void *shared, const tp_derivatives *d) {
+static void find_quadrature_errors(const void *shared, const tp_derivative_run *d) {
   const job *work = shared;
   const tp_domain *domain = work->domain;
   for (size_t i = 0, sample = d->first; i < d->count; i++, sample++) {
@@ -133,6 +158,7 @@ static tp_status estimate(tp_context *context, tp_context *quiet, tp_arena *aren
   const tp_domain *domain = work->domain;
   TP_TRY(choose_noise(context, work));
   work->gradient_errors = TP_NEW(arena, double, 3 * domain->count);
+  work->present = TP_NEW(arena, double, work->measured.present ? 3 * domain->count : 0);
   work->pressure_errors = TP_NEW(arena, double, domain->count);
   for (int field = 0; field < TP_MEASURED_COUNT; field++) {
     if (work->measured.fields[field]) {

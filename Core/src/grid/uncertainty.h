@@ -1,8 +1,8 @@
 #ifndef TP_GRID_UNCERTAINTY_H
 #define TP_GRID_UNCERTAINTY_H
 
-#include "grid/integration.h"
 #include "grid/measurements.h"
+#include "grid/pressure_solve.h"
 
 /* Fills `result->uncertainty` from the rest of `result`: the spread of the pressure when noise is
  * added to the measurements, combined with the error of the trapezoid rule. */

@@ -1,40 +1,7 @@
-#include <string.h>
+
 
 #include "base/vector.h"
 #include "meshless/problem.h"
-
-/* In particle spacings: between constraints, and the widest gap from a wall to the particles. */
-static const double usual_spacing = 1.2, widest_gap = 4;
-
-typedef struct {
-  const double *radii;
-  bool *kept;
-  size_t keeper;
-} thinner;
-
-static bool drop_point(void *user, tp_index index, double distance_squared) {
-  const thinner *t = user;
-  if ((size_t)index > t->keeper && distance_squared < t->radii[index] * t->radii[index]) {
-    t->kept[index] = false;
-  }
-  return true;
-}
-
-tp_status tp_thin_points(tp_context *context, size_t count, const double *points,
-                         const double *radii, bool *kept) {
-  if (count == 0) {
-    return TP_OK;
-  }
-  tp_kdtree *tree;
-  TP_TRY(tp_kdtree_create(context, count, points, &tree));
-  for (thinner t = {radii, kept, 0}; t.keeper < count; t.keeper++) {
-    if (kept[t.keeper]) {
-      tp_kdtree_within(tree, points + 3 * t.keeper, radii[t.keeper], drop_point, &t);
-    }
-  }
-  tp_kdtree_destroy(tree);
-  return TP_OK;
-}
 
 /* Candidates are thinned at the end, in order of listing. */
 typedef struct {
@@ -76,7 +43,7 @@ static tp_status propose(placer *p, tp_constraint constraint, double radius) {
 
 static double spacing_between(const placer *p, double particle_spacing) {
   const double given = p->problem->options.constraint_spacing;
-  return given > 0 ? given : usual_spacing * particle_spacing;
+  return given > 0 ? given : tp_wall_point_spacing * particle_spacing;
 }
 
 static tp_status propose_given(placer *p) {
@@ -107,75 +74,17 @@ static tp_status propose_given(placer *p) {
   return TP_OK;
 }
 
-/* Interpolates linearly over the triangle or segment of the mesh that `facet` comes from. */
-static void wall_velocity(const placer *p, const tp_facet *facet, const double *local,
-                          double *velocity) {
-  const tp_wall_mesh *mesh = p->data->walls;
-  const tp_frame *frame = &p->problem->network->cloud->frame;
-  const bool segment = frame->dimension == 2 && mesh->segment_count > 0;
-  const int count = segment ? 2 : 3;
-  const tp_index *corners = (segment ? mesh->segments : mesh->triangles) + count * facet->source;
-  double point[3], arms[3][3], total = 0, sum[3] = {0};
-  tp_frame_point_to_world(frame, local, point);
-  for (int i = 0; i < count; i++) {
-    tp_subtract(mesh->points + 3 * corners[i], point, arms[i]);
-  }
-  for (int i = 0; i < count; i++) {
-    double opposite[3];
-    tp_copy(arms[(i + 1) % count], opposite);
-    if (!segment) {
-      tp_cross(arms[(i + 1) % 3], arms[(i + 2) % 3], opposite);
-    }
-    total += tp_norm(opposite);
-    tp_add_scaled(sum, tp_norm(opposite), p->data->wall_velocities + 3 * corners[i], sum);
-  }
-  tp_scale(1 / total, sum, sum);
-  tp_frame_vector_to_local(frame, sum, velocity);
-}
-
-/* Halves the longest edge of a piece of `facet` until it is finer than the constraints, or is seen
- * to lie away from the particles. */
-static tp_status propose_on_piece(placer *p, const tp_facet *facet, const tp_facet *piece) {
-  const tp_sites *nodes = &p->problem->nodes;
-  const int corners = nodes->dimension;
-  double centre[3] = {0}, longest = 0, distance;
-  int first = 0;
-  for (int i = 0; i < corners; i++) {
-    const double length =
-        sqrt(tp_distance_squared(piece->corners[i], piece->corners[(i + 1) % corners]));
-    first = length > longest ? i : first;
-    longest = tp_max(length, longest);
-    tp_add_scaled(centre, 1.0 / corners, piece->corners[i], centre);
-  }
-  tp_index node;
-  tp_kdtree_nearest(nodes->tree, centre, 1, &node, &distance);
-  const double particle_spacing = tp_local_spacing(nodes, node);
-  const double spacing = spacing_between(p, particle_spacing);
-  if (sqrt(distance) > longest + widest_gap * particle_spacing) {
-    return TP_OK;
-  }
-  if (longest > (corners == 2 ? 0.25 : 1) * spacing) {
-    const int ends[2] = {first, (first + 1) % corners};
-    for (int side = 0; side < 2; side++) {
-      tp_facet half = *piece;
-      double *moved = half.corners[ends[side]];
-      tp_add_scaled(moved, 1, piece->corners[ends[1 - side]], moved);
-      tp_scale(0.5, moved, moved);
-      TP_TRY(propose_on_piece(p, facet, &half));
-    }
-    return TP_OK;
-  }
-  tp_constraint c = unconstrained(centre);
+static tp_status propose_on_wall(void *user, const tp_facet *facet, const double *point,
+                                 double particle_spacing) {
+  placer *p = user;
+  tp_constraint c = unconstrained(point);
   c.on_wall = true;
   tp_copy(facet->normal, c.normal);
   if (p->problem->options.wall_condition != TP_WALL_FREE) {
-    memset(c.value, 0, sizeof c.value);
+    tp_wall_velocity_at(&p->problem->wall_velocities, facet, point, c.value);
     c.weight = INFINITY;
-    if (p->data->wall_velocities) {
-      wall_velocity(p, facet, centre, c.value);
-    }
   }
-  return propose(p, c, 0.9 * spacing);
+  return propose(p, c, 0.9 * spacing_between(p, particle_spacing));
 }
 
 /* The outline is where the network clips cells and no wall does. The normal points away from the
@@ -233,16 +142,13 @@ static tp_status keep_spaced(placer *p) {
 static tp_status place(placer *p) {
   const tp_problem *problem = p->problem;
   size_t facet_count = 0;
-  const tp_facet *facets =
-      problem->nodes.walls ? tp_walls_facets(problem->nodes.walls, &facet_count) : NULL;
-  if (facets && p->data->wall_velocities && !p->data->walls) {
-    return TP_FAIL(p->context, TP_ERROR_ARGUMENT, "Wall velocities need the mesh they belong to.");
+  if (problem->nodes.walls) {
+    tp_walls_facets(problem->nodes.walls, &facet_count);
   }
   p->most = p->data->constraints.count + 4 * facet_count + 100 * problem->nodes.count + 100000;
   TP_TRY(propose_given(p));
-  for (size_t i = 0; facets && i < facet_count; i++) {
-    TP_TRY(propose_on_piece(p, facets + i, facets + i));
-  }
+  TP_TRY(tp_wall_points_visit(&problem->nodes, problem->options.constraint_spacing, propose_on_wall,
+                              p));
   if (problem->options.formulation == TP_MESHLESS_DENSE && problem->options.outline_constraints) {
     TP_TRY(propose_on_outline(p));
   }

@@ -140,7 +140,7 @@ static bool compare_nodes(void *shared, int thread, size_t first, size_t end) {
   (void)thread;
   const comparison *c = shared;
   for (size_t node = first; node < end; node++) {
-    tp_place place = tp_site_place(&c->solution->problem->nodes, node);
+    tp_query_point place = tp_site_place(&c->solution->problem->nodes, node);
     place.group = c->solution->regions.of_node[node];
     tp_jet partition, dense;
     tp_partition_evaluate(c->solution->pressure, place, TP_BLEND_DERIVATIVES, &partition);

@@ -73,7 +73,7 @@ static double neumann_value(const tp_dense_run *run, const tp_constraint *c) {
   tp_index nearest;
   double square;
   tp_kdtree_nearest(run->problem->nodes.tree, c->point, 1, &nearest, &square);
-  tp_place place = tp_site_place(&run->problem->nodes, nearest);
+  tp_query_point place = tp_site_place(&run->problem->nodes, nearest);
   place.point = c->point;
   const tp_momentum momentum = tp_momentum_at(run->solution, place);
   return tp_dot(momentum.gradient, c->normal);

@@ -32,7 +32,7 @@ static tp_status prescribe(integration *s) {
     tp_subtract(s->nodes->points + 3 * p->node, p->point, step);
     if (tp_norm(step) > 0) {
       tp_add_scaled(p->point, 0.5, step, middle);
-      tp_place place = tp_site_place(s->nodes, p->node);
+      tp_query_point place = tp_site_place(s->nodes, p->node);
       place.point = middle;
       const tp_momentum momentum = tp_momentum_at(s->solution, place);
       change = tp_dot(momentum.gradient, step);
@@ -97,7 +97,7 @@ static bool visit_links(void *shared, int thread, size_t first, size_t end) {
     double step[3], middle[3];
     tp_subtract(s->nodes->points + 3 * b, s->nodes->points + 3 * a, step);
     tp_add_scaled(s->nodes->points + 3 * a, 0.5, step, middle);
-    tp_place place = tp_site_place(s->nodes, a);
+    tp_query_point place = tp_site_place(s->nodes, a);
     place.point = middle;
     const tp_momentum momentum = tp_momentum_at(s->solution, place);
     const double ends =

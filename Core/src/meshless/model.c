@@ -64,7 +64,7 @@ static void store_velocity(const evaluation *e, size_t i, const tp_jet *jet) {
     tp_frame_vector_to_world(frame, jet->value, e->values->velocities + 3 * i);
   }
   if (e->values->divergences) {
-    e->values->divergences[i] = jet->gradient[0][0] + jet->gradient[1][1] + jet->gradient[2][2];
+    e->values->divergences[i] = tp_jet_divergence(jet);
   }
   for (int row = 0; e->values->velocity_gradients && row < 3; row++) {
     double local[3] = {0};
@@ -79,11 +79,11 @@ static void evaluate_point(const evaluation *e, size_t i, const double *point, t
   const tp_solution *solution = &e->model->solution;
   const tp_meshless_values *values = e->values;
   tp_jet pressure, velocity;
-  tp_partition_evaluate(NULL, (tp_place){0}, TP_BLEND_DERIVATIVES, &pressure);
+  tp_partition_evaluate(NULL, (tp_query_point){0}, TP_BLEND_DERIVATIVES, &pressure);
   velocity = pressure;
   if (node != TP_NONE) {
     tp_pressure_at(solution, point, node, &pressure);
-    const tp_place place = {point, e->model->problem.nodes.viewpoints + 3 * node, TP_NONE};
+    const tp_query_point place = {point, e->model->problem.nodes.viewpoints + 3 * node, TP_NONE};
     tp_velocity_at(solution, place, TP_DIFFERENTIATE_BLEND, &velocity);
     if (solution->normal_velocity) {
       tp_jet normal;

@@ -1,12 +1,14 @@
 #include "base/parallel.h"
 #include "base/vector.h"
 #include "meshless/solution.h"
+#include "physics/source.h"
 
 static bool forcing_is_complete(const tp_problem *problem) {
   return problem->measured[TP_MEASURED_ACCELERATION].values != NULL;
 }
 
-double tp_velocity_at(const tp_solution *solution, tp_place place, tp_blend blend, tp_jet *jet) {
+double tp_velocity_at(const tp_solution *solution, tp_query_point place, tp_blend blend,
+                      tp_jet *jet) {
   if (solution->velocity_weights) {
     tp_gaussians_jet(&solution->basis, solution->basis.dimension, solution->velocity_weights,
                      place.point, jet);
@@ -15,7 +17,7 @@ double tp_velocity_at(const tp_solution *solution, tp_place place, tp_blend blen
   return tp_partition_evaluate(solution->velocity, place, blend, jet);
 }
 
-tp_momentum tp_momentum_at(const tp_solution *solution, tp_place place) {
+tp_momentum tp_momentum_at(const tp_solution *solution, tp_query_point place) {
   const tp_problem *problem = solution->problem;
   const tp_fluid *fluid = &problem->options.fluid;
   tp_momentum sum = {0};
@@ -23,25 +25,17 @@ tp_momentum tp_momentum_at(const tp_solution *solution, tp_place place) {
   if (solution->forcing) {
     sum.radius = tp_partition_evaluate(solution->forcing, place, TP_BLEND_DERIVATIVES, &jet);
     tp_copy(jet.value, sum.gradient);
-    sum.divergence = jet.gradient[0][0] + jet.gradient[1][1] + jet.gradient[2][2];
+    sum.divergence = tp_jet_divergence(&jet);
   }
-  const bool convective = !forcing_is_complete(problem);
-  if (convective || solution->creeping) {
+  if (problem->terms.convective || solution->creeping) {
     sum.radius = tp_velocity_at(solution, place, TP_BLEND_DERIVATIVES, &jet);
-    sum.viscous = fluid->density * fluid->kinematic_viscosity * tp_norm(jet.laplacian);
-    tp_add_scaled(sum.gradient, -fluid->kinematic_viscosity, jet.laplacian, sum.gradient);
+    sum.viscous = fluid->density * problem->terms.viscosity * tp_norm(jet.laplacian);
+    sum.divergence += problem->terms.convective ? tp_jet_square_trace(&jet) : 0;
+  } else {
+    jet = (tp_jet){0};
   }
-  if (convective) {
-    double relative[3];
-    tp_subtract(jet.value, problem->convection, relative);
-    for (int c = 0; c < 3; c++) {
-      sum.gradient[c] += tp_dot(relative, jet.gradient[c]);
-      for (int axis = 0; axis < 3; axis++) {
-        sum.divergence += jet.gradient[c][axis] * jet.gradient[axis][c];
-      }
-    }
-  }
-  tp_scale(-fluid->density, sum.gradient, sum.gradient);
+  tp_momentum_balance(&problem->terms, &jet, sum.gradient, sum.gradient);
+  tp_scale(fluid->density, sum.gradient, sum.gradient);
   sum.divergence *= -fluid->density;
   return sum;
 }
@@ -76,14 +70,22 @@ static void report_partition(tp_context *context, const tp_regression *fit) {
   tp_note_number(context, "PatchCount", (double)summary.patch_count);
 }
 
-static void report_walls(tp_context *context, const tp_constraints *constraints) {
+static void report_walls(tp_context *context, const tp_problem *problem) {
+  const tp_constraints *constraints = &problem->constraints;
   size_t count = 0, used = 0;
   for (size_t i = 0; i < constraints->count; i++) {
     count += constraints->list[i].on_wall;
     used += constraints->list[i].on_wall && constraints->list[i].weight > 0;
   }
+  tp_wall_model_report(context, &problem->walls);
   tp_note_number(context, "WallPoints", (double)count);
   tp_note_number(context, "NoSlipPoints", (double)used);
+}
+
+static void velocity_at_node(const void *shared, tp_index node, tp_jet *jet) {
+  const tp_solution *solution = shared;
+  tp_velocity_at(solution, tp_site_place(&solution->problem->nodes, (size_t)node),
+                 TP_BLEND_DERIVATIVES, jet);
 }
 
 tp_status tp_fit_velocity(tp_context *context, tp_solution *solution) {
@@ -96,7 +98,8 @@ tp_status tp_fit_velocity(tp_context *context, tp_solution *solution) {
   for (size_t i = 0; i < problem->constraints.count; i++) {
     tp_constraint *constraint = problem->constraints.list + i;
     if (constraint->on_wall && problem->options.wall_condition == TP_WALL_AUTOMATIC) {
-      constraint->weight = NAN;
+      const tp_wall_station *station = tp_wall_station_at(&problem->walls, constraint->point, NULL);
+      constraint->weight = station && station->no_slip ? NAN : 0;
     }
   }
   tp_regression fit;
@@ -107,7 +110,11 @@ tp_status tp_fit_velocity(tp_context *context, tp_solution *solution) {
   report_outliers(context, "VelocityOutliers", "velocities", fit.outlier_count,
                   problem->nodes.count);
   report_partition(context, &fit);
-  report_walls(context, &problem->constraints);
+  report_walls(context, problem);
+  if (problem->enclosed) {
+    tp_steadiest_frame_on_cloud(problem->data.cloud, velocity_at_node, solution, &problem->terms);
+    tp_node_convection_report(context, problem->data.cloud, &problem->terms);
+  }
   if (problem->measured[TP_MEASURED_NORMAL_VELOCITY].values) {
     settings = settings_for(problem, TP_FIELD_SCALAR);
     status = tp_regress(context, problem->measured + TP_MEASURED_NORMAL_VELOCITY, &settings, &fit);
@@ -171,22 +178,17 @@ static tp_status fit_and_add(tp_context *context, const tp_measured *measured, t
   return status;
 }
 
-/* ∂u/∂t from the parabola, or the line, through the fitted velocities in time. */
 static tp_status add_time_derivative(tp_context *context, term t) {
   const tp_problem *problem = t.solution->problem;
-  double own_factor = 0;
   for (int i = 0; i < 2; i++) {
     const tp_measured *snapshot = problem->measured + TP_MEASURED_SNAPSHOT + i;
-    const double offset = problem->time_offsets[i], other = problem->time_offsets[1 - i];
-    if (snapshot->values) {
-      t.factor = other == 0 ? 1 / offset : other / (offset * (other - offset));
-      own_factor -= t.factor;
-      TP_TRY(fit_and_add(context, snapshot, velocity_kind(problem), t));
-    }
+    t.factor = problem->rate_shares[i];
+    TP_TRY(snapshot->values ? fit_and_add(context, snapshot, velocity_kind(problem), t) : TP_OK);
   }
   t.field = t.solution->velocity;
-  t.factor = own_factor;
-  return tp_parallel_for(context, problem->nodes.count, 256, add_field_term, &t);
+  t.factor = problem->rate_shares[2];
+  return tp_parallel_for(context, t.factor != 0 ? problem->nodes.count : 0, 256, add_field_term,
+                         &t);
 }
 
 static tp_status find_viscous_term(tp_context *context, term t) {
@@ -196,8 +198,7 @@ static tp_status find_viscous_term(tp_context *context, term t) {
     return TP_OK;
   }
   if (!t.solution->velocity) {
-    tp_warn(context, "The viscous term was left out, as there are no velocities. Choose a Velocity "
-                     "Array, or set Kinematic Viscosity to 0.");
+    tp_warn_of_missing_velocities(context);
     return TP_OK;
   }
   return tp_parallel_for(context, problem->nodes.count, 256, add_viscous_term, &t);
@@ -248,7 +249,8 @@ tp_status tp_fit_forcing(tp_context *context, tp_solution *solution) {
       problem, complete && !solution->creeping ? TP_FIELD_IRROTATIONAL : TP_FIELD_VECTOR);
   settings.noisy = complete;
   const tp_measured forcing = {problem->nodes, t.sums,
-                               problem->measured[TP_MEASURED_ACCELERATION].residuals};
+                               problem->measured[TP_MEASURED_ACCELERATION].residuals,
+                               problem->measured[TP_MEASURED_ACCELERATION].variances};
   tp_regression fit;
   const tp_status status = tp_regress(context, &forcing, &settings, &fit);
   solution->forcing = fit.partition;

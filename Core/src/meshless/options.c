@@ -1,6 +1,6 @@
-#include "base/context.h"
-#include "base/vector.h"
-#include "trackpressure/meshless.h"
+#include <string.h>
+
+#include "meshless/problem.h"
 
 tp_meshless_options tp_meshless_options_default(void) {
   return (tp_meshless_options){.fluid = tp_fluid_default(),
@@ -52,15 +52,9 @@ tp_status tp_meshless_options_check(tp_context *context, const tp_meshless_optio
                    "Method is %d. Choose Automatic, Partition of Unity or Dense.",
                    (int)options->formulation);
   }
-  if ((unsigned)options->wall_condition > TP_WALL_FREE) {
-    return TP_FAIL(context, TP_ERROR_ARGUMENT,
-                   "Wall Condition is %d. Choose Automatic, No Slip or Free.",
-                   (int)options->wall_condition);
-  }
-  if (!tp_is_finite(options->convection_velocity)) {
-    return TP_FAIL(context, TP_ERROR_ARGUMENT,
-                   "Convection Velocity is not finite. Give it in m/s, or zeros for the mean.");
-  }
+  TP_TRY(tp_wall_condition_check(context, options->wall_condition));
+  TP_TRY(tp_convection_check(context, options->convection_velocity));
+  TP_TRY(tp_noise_filter_check(context, options->noise_filter));
   if (options->patch_points != 0 && options->patch_points < 30) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT,
                    "Patch Points is %d. Set 30 or more, or 0 for automatic.",
@@ -70,64 +64,33 @@ tp_status tp_meshless_options_check(tp_context *context, const tp_meshless_optio
   return check_dense(context, options);
 }
 
-static size_t count_finite(size_t count, const double *vectors, bool *finite) {
-  size_t found = 0;
-  for (size_t i = 0; vectors && i < count; i++) {
-    const bool is_finite = tp_is_finite(vectors + 3 * i);
-    found += is_finite;
-    if (finite) {
-      finite[i] = is_finite;
-    }
-  }
-  return found;
+tp_meshless_data tp_meshless_data_of(const tp_particle_data *data) {
+  tp_meshless_data made = {.velocities = data->velocities,
+                           .accelerations = data->accelerations,
+                           .gradients = data->gradients,
+                           .reynolds_stresses = data->reynolds_stresses,
+                           .known_pressure = data->known_pressure,
+                           .walls = data->walls,
+                           .wall_velocities = data->wall_velocities,
+                           .acceleration_uncertainties = data->acceleration_uncertainties,
+                           .uncertainty_components = data->uncertainty_components};
+  memcpy(made.snapshots, data->snapshots, sizeof made.snapshots);
+  return made;
 }
 
-static tp_status check_snapshots(tp_context *context, const tp_meshless_snapshot *snapshots) {
-  const bool both = snapshots[0].count > 0 && snapshots[1].count > 0;
-  bool valid = (snapshots[0].count > 0 || snapshots[1].count > 0) &&
-               !(both && snapshots[0].time_offset == snapshots[1].time_offset);
-  for (const tp_meshless_snapshot *s = snapshots; s < snapshots + 2; s++) {
-    valid = valid && (s->count == 0 || (s->positions && s->velocities && isfinite(s->time_offset) &&
-                                        s->time_offset != 0));
-  }
-  return valid ? TP_OK
-               : TP_FAIL(context, TP_ERROR_INPUT,
-                         "Time-Resolved Velocity needs velocities at another time step. Open a "
-                         "series, or choose Steady Velocity.");
+tp_particle_data tp_meshless_measurements(const tp_meshless_data *data) {
+  tp_particle_data measured = {.velocities = data->velocities,
+                               .accelerations = data->accelerations,
+                               .acceleration_uncertainties = data->acceleration_uncertainties,
+                               .uncertainty_components = data->uncertainty_components,
+                               .gradients = data->gradients,
+                               .reynolds_stresses = data->reynolds_stresses};
+  memcpy(measured.snapshots, data->snapshots, sizeof measured.snapshots);
+  return measured;
 }
 
 tp_status tp_meshless_source(tp_context *context, size_t count, const tp_meshless_data *data,
                              tp_gradient_source *source, bool *usable) {
-  if ((unsigned)*source > TP_GRADIENT_GIVEN) {
-    return TP_FAIL(context, TP_ERROR_ARGUMENT, "Gradient From is %d. Choose one from the list.",
-                   (int)*source);
-  }
-  if (*source == TP_GRADIENT_AUTOMATIC) {
-    if (!data->accelerations && !data->velocities) {
-      return TP_FAIL(context, TP_ERROR_INPUT,
-                     "The input has neither velocities nor accelerations. Choose a Velocity Array "
-                     "or an Acceleration Array, or apply Fit Tracks first.");
-    }
-    const bool has_series = data->snapshots[0].count > 0 || data->snapshots[1].count > 0;
-    /* Accelerations that are all missing must not turn an unsteady flow into a steady one. */
-    const bool replaceable =
-        has_series && data->velocities && count_finite(count, data->accelerations, NULL) == 0;
-    *source = data->accelerations && !replaceable ? TP_GRADIENT_ACCELERATION
-              : has_series                        ? TP_GRADIENT_TIME_RESOLVED_VELOCITY
-                                                  : TP_GRADIENT_STEADY_VELOCITY;
-  }
-  const bool accelerating = *source == TP_GRADIENT_ACCELERATION;
-  const bool given = *source == TP_GRADIENT_GIVEN;
-  const double *array = accelerating ? data->accelerations
-                        : given      ? data->gradients
-                                     : data->velocities;
-  if (count_finite(count, array, usable) == 0) {
-    const char *name = accelerating ? "Acceleration" : given ? "Gradient" : "Velocity";
-    return TP_FAIL(context, TP_ERROR_INPUT,
-                   "Gradient From is %s, but %s %s Array%s. Choose one, or another Gradient From.",
-                   tp_gradient_source_name(*source), array ? "the" : "there is no", name,
-                   array ? " has no finite value" : "");
-  }
-  return *source == TP_GRADIENT_TIME_RESOLVED_VELOCITY ? check_snapshots(context, data->snapshots)
-                                                       : TP_OK;
+  const tp_particle_data measured = tp_meshless_measurements(data);
+  return tp_particle_source(context, count, &measured, source, usable);
 }

@@ -183,7 +183,7 @@ typedef struct {
 static bool mark_site(void *user, tp_index site, double distance_squared) {
   (void)distance_squared;
   const marker *m = user;
-  const tp_place place = tp_site_place(m->sites, site);
+  const tp_query_point place = tp_site_place(m->sites, site);
   m->covered[site] =
       m->covered[site] || tp_patch_sees(m->patch, m->sites->walls, place.viewpoint, place.group);
   return true;
@@ -332,7 +332,7 @@ tp_partition_summary tp_partition_summarise(const tp_partition *partition) {
 typedef struct {
   const tp_partition *partition;
   const tp_patch *patches;
-  tp_place place;
+  tp_query_point place;
   tp_jet sum;
   double weight, radius;
   double weight_gradient[3], value_by_weight_gradient[3][3];
@@ -368,7 +368,7 @@ static bool blend_patch(void *user, tp_index index, double distance_squared) {
   return true;
 }
 
-double tp_partition_evaluate(const tp_partition *partition, tp_place place, tp_blend blend,
+double tp_partition_evaluate(const tp_partition *partition, tp_query_point place, tp_blend blend,
                              tp_jet *jet) {
   blender b = {.partition = partition, .place = place};
   for (int i = 0; partition && i < partition->octave_count; i++) {

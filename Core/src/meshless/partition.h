@@ -10,7 +10,7 @@ typedef struct tp_partition tp_partition;
 typedef struct {
   const double *point, *viewpoint;
   tp_index group;
-} tp_place;
+} tp_query_point;
 
 typedef struct {
   size_t size; /* the sites in the largest patches */
@@ -31,12 +31,12 @@ typedef enum {
 
 /* Returns the mean radius of the patches at `place`; without any, or for a NULL partition, 0 and
  * a jet of NaN. */
-double tp_partition_evaluate(const tp_partition *partition, tp_place place, tp_blend blend,
+double tp_partition_evaluate(const tp_partition *partition, tp_query_point place, tp_blend blend,
                              tp_jet *jet);
 
-static inline tp_place tp_site_place(const tp_sites *sites, size_t site) {
-  return (tp_place){sites->points + 3 * site, sites->viewpoints + 3 * site,
-                    sites->groups ? sites->groups[site] : TP_NONE};
+static inline tp_query_point tp_site_place(const tp_sites *sites, size_t site) {
+  return (tp_query_point){sites->points + 3 * site, sites->viewpoints + 3 * site,
+                          sites->groups ? sites->groups[site] : TP_NONE};
 }
 
 #endif

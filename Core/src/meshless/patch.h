@@ -2,19 +2,8 @@
 #ifndef TP_MESHLESS_PATCH_H
 #define TP_MESHLESS_PATCH_H
 
-#include "base/kdtree.h"
+#include "local/neighbours.h"
 #include "meshless/polynomials.h"
-#include "network/walls.h"
-
-/* Where a field was sampled, in local coordinates. */
-typedef struct {
-  int dimension;
-  size_t count;
-  const double *points, *viewpoints; /* [count][3] */
-  const tp_kdtree *tree;
-  const tp_walls *walls;  /* or NULL */
-  const tp_index *groups; /* [count], or NULL: a patch takes the sites of one group only */
-} tp_sites;
 
 /* A point on the boundary, and what is imposed there. */
 typedef struct {

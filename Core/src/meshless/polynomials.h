@@ -5,15 +5,9 @@
 
 #include "base/arena.h"
 #include "base/context.h"
+#include "physics/jet.h"
 
 enum { TP_MOST_DEGREE = 12, TP_LANES = 4 };
-
-/* A field of up to three components and its derivatives at one point. */
-typedef struct {
-  double value[3];
-  double gradient[3][3]; /* [component][axis] */
-  double laplacian[3];
-} tp_jet;
 
 typedef enum {
   TP_FIELD_SCALAR,

@@ -18,6 +18,7 @@ typedef struct {
   tp_arena arena;
   const tp_sites *sites;
   double *values;
+  const double *variances;
   const tp_regression_settings *settings;
   tp_regression *result;
   int components;
@@ -108,8 +109,13 @@ static size_t reject_outliers(regression *r) {
   return rejected;
 }
 
-static double variance_shape(const regression *r, double floor, double fitted) {
-  return isfinite(floor) ? floor + fitted * fitted / r->mean_square : 1;
+/* The model learns how the axes differ, so only a site's mean stated variance counts. */
+static double variance_shape(const regression *r, size_t site, double floor, double fitted) {
+  double stated = r->variances ? 0 : 1;
+  for (int c = 0; r->variances && c < r->components; c++) {
+    stated += r->variances[3 * site + c] / r->components;
+  }
+  return stated * (isfinite(floor) ? floor + fitted * fitted / r->mean_square : 1);
 }
 
 /* Scales `model` to the residuals, each component apart or all by one factor, and returns the
@@ -122,7 +128,7 @@ static double calibrate(const regression *r, noise_model *model, bool apart) {
       double product = 1;
       for (int c = 0; c < r->components; c++) {
         const double fitted = r->fitted[3 * site + c], error = r->values[3 * site + c] - fitted;
-        const double shape = variance_shape(r, model->floor, fitted);
+        const double shape = variance_shape(r, site, model->floor, fitted);
         squares[c] += error * error / shape / model->scales[c];
         product *= shape;
       }
@@ -161,14 +167,15 @@ static bool learn_noise(regression *r) {
   for (size_t i = 0; i < 3 * r->sites->count; i++) {
     if (r->weights[i] > 0 && i % 3 < (size_t)r->components) {
       const double fitted = isfinite(r->fitted[i]) ? r->fitted[i] : r->values[i];
-      r->weights[i] = 1 / (r->model.scales[i % 3] * variance_shape(r, r->model.floor, fitted));
+      r->weights[i] =
+          1 / (r->model.scales[i % 3] * variance_shape(r, i / 3, r->model.floor, fitted));
     }
   }
   return improved;
 }
 
-/* A wall condition counts for as much as the fit without it agrees with it nearby. Where the flow
- * slips, or its boundary layer is too thin for the seeding, it is dropped. */
+/* A wall without slip counts for as much as the fit without it agrees with it nearby, so that a
+ * layer which is only just resolved does not make the polynomials ring. */
 static tp_status weigh_constraints(regression *r, bool *changed) {
   const tp_constraints *constraints = r->settings->constraints;
   double *squares = TP_NEW(&r->arena, double, constraints->count);
@@ -179,14 +186,14 @@ static tp_status weigh_constraints(regression *r, bool *changed) {
     const tp_constraint *constraint = constraints->list + i;
     tp_index site;
     tp_kdtree_nearest(r->sites->tree, constraint->point, 1, &site, squares + i);
-    tp_place place = tp_site_place(r->sites, site);
+    tp_query_point place = tp_site_place(r->sites, site);
     place.point = constraint->point;
     tp_jet jet;
     tp_partition_evaluate(r->result->partition, place, TP_BLEND_DERIVATIVES, &jet);
     squares[i] =
         isnan(constraint->weight) ? tp_distance_squared(jet.value, constraint->value) : NAN;
   }
-  const double slipping = 0.15 * 0.15 * r->mean_square * r->components;
+
   for (size_t i = 0; i < constraints->count; i++) {
     tp_constraint *constraint = constraints->list + i;
     if (!isnan(constraint->weight)) {
@@ -202,7 +209,7 @@ static tp_status weigh_constraints(regression *r, bool *changed) {
         count++;
       }
     }
-    constraint->weight = sum < slipping * count ? count * r->components / sum : 0;
+    constraint->weight = count > 0 ? count * r->components / sum : 0;
     *changed = *changed || constraint->weight > 0;
   }
   return TP_OK;
@@ -260,7 +267,7 @@ static tp_status run(regression *r, double *residuals) {
     return TP_OUT_OF_MEMORY(r->context);
   }
   for (size_t i = 0; i < 3 * count; i++) {
-    r->weights[i] = tp_is_finite(r->values + i / 3 * 3);
+    r->weights[i] = tp_is_finite(r->values + i / 3 * 3) / variance_shape(r, i / 3, INFINITY, 0);
   }
   TP_TRY(fit(r, r->values));
   if (!r->settings->noisy) {
@@ -304,6 +311,7 @@ tp_status tp_regress(tp_context *context, const tp_measured *measured,
   regression r = {.context = context,
                   .sites = &measured->sites,
                   .values = measured->values,
+                  .variances = measured->variances,
                   .settings = settings,
                   .result = result,
                   .components = settings->kind == TP_FIELD_SCALAR ? 1 : measured->sites.dimension,

@@ -7,8 +7,9 @@
 /* One measured quantity, in local axes. Unused components are zero. */
 typedef struct {
   tp_sites sites;
-  double *values;    /* [count][3], or NULL if not measured; NaN where missing */
-  double *residuals; /* [count][3], or NULL: filled with a likely sample of the noise */
+  double *values;          /* [count][3], or NULL if not measured; NaN where missing */
+  double *residuals;       /* [count][3], or NULL: filled with a likely sample of the noise */
+  const double *variances; /* [count][3], or NULL: as stated, relative and about 1 */
 } tp_measured;
 
 typedef struct {

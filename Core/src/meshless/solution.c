@@ -34,7 +34,7 @@ static bool add_correction(void *user, tp_index index, double distance_squared) 
 void tp_pressure_at(const tp_solution *solution, const double *point, tp_index node, tp_jet *jet) {
   const tp_problem *problem = solution->problem;
   const tp_index region = solution->regions.of_node[node];
-  const tp_place place = {point, problem->nodes.viewpoints + 3 * node, region};
+  const tp_query_point place = {point, problem->nodes.viewpoints + 3 * node, region};
   if (solution->pressure_weights && region != TP_NONE) {
     tp_gaussians_jet(&solution->basis, 1, solution->pressure_weights, point, jet);
   } else {
@@ -74,7 +74,7 @@ static bool sample_nodes(void *shared, int thread, size_t first, size_t end) {
   const tp_problem *problem = l->solution->problem;
   const tp_frame *frame = &problem->network->cloud->frame;
   for (size_t node = first; node < end; node++) {
-    const tp_place place = tp_site_place(&problem->nodes, node);
+    const tp_query_point place = tp_site_place(&problem->nodes, node);
     tp_jet jet;
     tp_pressure_at(l->solution, place.point, (tp_index)node, &jet);
     l->pressure[node] = l->solution->node_pressure[node] = jet.value[0];

@@ -37,7 +37,8 @@ tp_status tp_dense_check(tp_context *context, const tp_problem *problem);
 tp_status tp_dense_solve(tp_context *context, tp_solution *solution);
 
 /* NaN where there is no velocity. Returns the radius of its patches, or 0. */
-double tp_velocity_at(const tp_solution *solution, tp_place place, tp_blend blend, tp_jet *jet);
+double tp_velocity_at(const tp_solution *solution, tp_query_point place, tp_blend blend,
+                      tp_jet *jet);
 
 typedef struct {
   double gradient[3]; /* of the pressure */
@@ -46,7 +47,7 @@ typedef struct {
   double radius;      /* of the patches that it comes from */
 } tp_momentum;
 
-tp_momentum tp_momentum_at(const tp_solution *solution, tp_place place);
+tp_momentum tp_momentum_at(const tp_solution *solution, tp_query_point place);
 
 /* The pressure, in the first component, at a `point` for which `node` speaks. */
 void tp_pressure_at(const tp_solution *solution, const double *point, tp_index node, tp_jet *jet);

@@ -83,12 +83,12 @@ static size_t first_node(const tp_blocks *blocks, size_t index) {
   return node < blocks->node_count ? node : blocks->node_count;
 }
 
-tp_block tp_blocks_at(const tp_blocks *blocks, size_t index) {
+tp_simplex_block tp_blocks_at(const tp_blocks *blocks, size_t index) {
   const size_t first = first_node(blocks, index);
-  return (tp_block){(tp_index)first,
-                    (uint32_t)(first_node(blocks, index + 1) - first),
-                    blocks->starts[index],
-                    blocks->starts[index + 1] - blocks->starts[index],
-                    blocks->members + blocks->starts[index],
-                    blocks->corners};
+  return (tp_simplex_block){(tp_index)first,
+                            (uint32_t)(first_node(blocks, index + 1) - first),
+                            blocks->starts[index],
+                            blocks->starts[index + 1] - blocks->starts[index],
+                            blocks->members + blocks->starts[index],
+                            blocks->corners};
 }

@@ -22,15 +22,16 @@ typedef struct {
   size_t first_member, simplex_count;
   const uint32_t *simplices; /* ascending */
   const tp_index *corners;   /* of all simplices */
-} tp_block;
+} tp_simplex_block;
 
 tp_status tp_blocks_create(tp_context *context, tp_arena *arena, const tp_cloud *cloud,
                            const tp_triangulation *triangulation, tp_blocks *blocks);
-tp_block tp_blocks_at(const tp_blocks *blocks, size_t index);
+tp_simplex_block tp_blocks_at(const tp_blocks *blocks, size_t index);
 
 /* The corners of the block's simplex `t`. They are scattered in memory, so later ones are fetched.
  */
-static inline const tp_index *tp_block_corners(int dimension, const tp_block *block, size_t t) {
+static inline const tp_index *tp_block_corners(int dimension, const tp_simplex_block *block,
+                                               size_t t) {
   __builtin_prefetch(block->corners +
                      (dimension + 1) * (size_t)block->simplices[t + TP_BLOCK_LOOKAHEAD]);
   return block->corners + (dimension + 1) * (size_t)block->simplices[t];
@@ -38,7 +39,7 @@ static inline const tp_index *tp_block_corners(int dimension, const tp_block *bl
 
 /* The place of `node` in the block. Other nodes get the place after the last, a bin that spares
  * the caller a branch. */
-static inline uint32_t tp_block_place(const tp_block *block, tp_index node) {
+static inline uint32_t tp_block_place(const tp_simplex_block *block, tp_index node) {
   const uint32_t place = (uint32_t)(node - block->first_node);
   return place < block->node_count ? place : block->node_count;
 }

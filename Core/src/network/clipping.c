@@ -200,7 +200,7 @@ static void cut_by_walls(const tp_cloud *cloud, tp_index node, tp_polytope *poly
 }
 
 /* A corner beyond `reach` is in a gap. It is cut off as closely as the links' midpoints allow. */
-static void cut_by_gaps(const tp_domain *domain, const tp_star *star, double reach,
+static void cut_by_gaps(const tp_seeded_space *domain, const tp_star *star, double reach,
                         tp_polytope *polytope) {
   const tp_cloud *cloud = domain->cloud;
   tp_plane plane = {{0}, 0};
@@ -239,7 +239,7 @@ static double measure(int dimension, tp_star *star, tp_polytope *polytope) {
   return open;
 }
 
-void tp_clip_cell(const tp_domain *domain, tp_star *star, tp_polytope *polytope) {
+void tp_clip_cell(const tp_seeded_space *domain, tp_star *star, tp_polytope *polytope) {
   const tp_cloud *cloud = domain->cloud;
   const int dimension = cloud->frame.dimension;
   double longest = 0;

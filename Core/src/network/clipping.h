@@ -41,7 +41,7 @@ static inline bool tp_is_face(int dimension, double area, double length_squared)
 
 /* Leaves the cell in `polytope`, with the node as origin, and sets the star's areas, volume and
  * flag. The neighbours' other members must be set. */
-void tp_clip_cell(const tp_domain *domain, tp_star *star, tp_polytope *polytope);
+void tp_clip_cell(const tp_seeded_space *domain, tp_star *star, tp_polytope *polytope);
 
 /* Whether a wall touches the simplex between the viewpoints of `corners`. */
 bool tp_simplex_meets_wall(const tp_cloud *cloud, const tp_index *corners);

@@ -21,7 +21,7 @@ enum { CUT_SAMPLES = 512, SLICE = 1 << 16 };
 typedef struct {
   tp_context *context;
   tp_arena scratch;
-  tp_mesh mesh;
+  tp_cell_store mesh;
   size_t node_count, cell_count, cell_capacity;
   size_t stride; /* this round's nodes and the earlier ones are its multiples */
   tp_index seed[4];
@@ -234,7 +234,7 @@ typedef struct {
 static bool count_simplices(void *shared, int thread, size_t first, size_t end) {
   (void)thread;
   harvest *h = shared;
-  const tp_mesh *mesh = &h->builder->mesh;
+  const tp_cell_store *mesh = &h->builder->mesh;
   size_t count = 0, ghosts = 0;
   for (const tp_cell *cell = mesh->cells + first; cell < mesh->cells + end; cell++) {
     if (tp_cell_is_dead(cell)) {
@@ -257,7 +257,7 @@ static bool count_simplices(void *shared, int thread, size_t first, size_t end) 
 static bool copy_simplices(void *shared, int thread, size_t first, size_t end) {
   (void)thread;
   const harvest *h = shared;
-  const tp_mesh *mesh = &h->builder->mesh;
+  const tp_cell_store *mesh = &h->builder->mesh;
   const int dimension = mesh->dimension;
   tp_index *simplex = h->result->simplices + (dimension + 1) * h->starts[first / SLICE];
   for (const tp_cell *cell = mesh->cells + first; cell < mesh->cells + end; cell++) {

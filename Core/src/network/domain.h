@@ -20,16 +20,16 @@ typedef struct {
   bool *dropped;          /* [simplices]: spans a gap or meets a wall */
   tp_index *hull_of_node; /* TP_NONE for a node whose group fills no simplex */
   tp_hull *hulls;
-} tp_domain;
+} tp_seeded_space;
 
-static inline bool tp_spans_gap(const tp_domain *domain, tp_index a, tp_index b,
+static inline bool tp_spans_gap(const tp_seeded_space *domain, tp_index a, tp_index b,
                                 double length_squared) {
   const double limit = tp_max(domain->limits[a], domain->limits[b]);
   return length_squared > limit * limit;
 }
 
 /* Both allocate from `arena`. The first sets `longest` and `limits`, and the second the rest. */
-tp_status tp_find_limits(tp_context *context, tp_arena *arena, tp_domain *domain);
-tp_status tp_find_hulls(tp_context *context, tp_arena *arena, tp_domain *domain);
+tp_status tp_find_limits(tp_context *context, tp_arena *arena, tp_seeded_space *domain);
+tp_status tp_find_hulls(tp_context *context, tp_arena *arena, tp_seeded_space *domain);
 
 #endif

@@ -23,7 +23,7 @@ static const float limit_factors[4] = {0, 0, 3.7F, 2.7F};
 static const float step = 2;
 
 typedef struct {
-  tp_domain *domain;
+  tp_seeded_space *domain;
   float median;
   float *sizes;
   uint32_t *histograms; /* [threads][BINS] */
@@ -46,7 +46,8 @@ TP_INLINE float size_of(int dimension, const survey *s, const tp_index *corners)
   return (float)copysign(sqrt(most), shape.determinant * shape.determinant - plump);
 }
 
-TP_INLINE void measure_block(int dimension, const survey *s, const tp_block *block, int thread) {
+TP_INLINE void measure_block(int dimension, const survey *s, const tp_simplex_block *block,
+                             int thread) {
   float *sizes = s->domain->longest + block->first_member;
   uint32_t *histogram = s->histograms + (size_t)thread * BINS;
   float least[TP_BLOCK_MOST_NODES], sums[TP_BLOCK_MOST_NODES][2] = {{0}};
@@ -85,7 +86,7 @@ TP_INLINE void measure_block(int dimension, const survey *s, const tp_block *blo
 TP_VECTORIZED static bool measure_sizes(void *shared, int thread, size_t first, size_t end) {
   const survey *s = shared;
   for (size_t index = first; index < end; index++) {
-    const tp_block block = tp_blocks_at(&s->domain->blocks, index);
+    const tp_simplex_block block = tp_blocks_at(&s->domain->blocks, index);
     if (s->domain->cloud->frame.dimension == 3) {
       measure_block(3, s, &block, thread);
     } else {
@@ -162,7 +163,7 @@ static tp_status demote_strays(tp_context *context, tp_arena *scratch, survey *s
 /* Averages each node's size with those of its neighbours in the same seeding, as a node at a corner
  * of the cloud is large by chance. Dense seeding that borders on sparse takes the size of that,
  * because edges along such a border are long. */
-TP_INLINE void limit_block(int dimension, const survey *s, const tp_block *block) {
+TP_INLINE void limit_block(int dimension, const survey *s, const tp_simplex_block *block) {
   float largest[TP_BLOCK_MOST_NODES] = {0}, sums[TP_BLOCK_MOST_NODES][2] = {{0}};
   for (size_t t = 0; t < block->simplex_count; t++) {
     const tp_index *corners = tp_block_corners(dimension, block, t);
@@ -195,7 +196,7 @@ TP_VECTORIZED static bool set_limits(void *shared, int thread, size_t first, siz
   (void)thread;
   const survey *s = shared;
   for (size_t index = first; index < end; index++) {
-    const tp_block block = tp_blocks_at(&s->domain->blocks, index);
+    const tp_simplex_block block = tp_blocks_at(&s->domain->blocks, index);
     if (s->domain->cloud->frame.dimension == 3) {
       limit_block(3, s, &block);
     } else {
@@ -226,7 +227,7 @@ static tp_status run_survey(tp_context *context, tp_arena *scratch, survey *s) {
   return tp_parallel_for(context, blocks->count, 4, set_limits, s);
 }
 
-tp_status tp_find_limits(tp_context *context, tp_arena *arena, tp_domain *domain) {
+tp_status tp_find_limits(tp_context *context, tp_arena *arena, tp_seeded_space *domain) {
   domain->limits = TP_NEW(arena, float, domain->cloud->node_count);
   domain->longest = TP_NEW(arena, float, domain->blocks.starts[domain->blocks.count]);
   survey s = {.domain = domain};

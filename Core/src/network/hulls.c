@@ -9,7 +9,7 @@
 #include <string.h>
 
 typedef struct {
-  tp_domain *domain;
+  tp_seeded_space *domain;
   atomic_int *groups;
   bool *exposed; /* [node_count]: on the cloud's hull or beside a gap, so perhaps on its group's */
   bool *filled;  /* [node_count]: has a simplex; later, some node below it has */
@@ -21,7 +21,8 @@ static void raise_flag(bool *flag) {
 }
 
 /* Bit e is set if edge e spans a gap. */
-TP_INLINE unsigned find_gaps(int dimension, const tp_domain *domain, const tp_index *simplex) {
+TP_INLINE unsigned find_gaps(int dimension, const tp_seeded_space *domain,
+                             const tp_index *simplex) {
   const double *points = domain->cloud->points;
   unsigned gaps = 0;
 #pragma GCC unroll 6
@@ -36,7 +37,7 @@ TP_INLINE unsigned find_gaps(int dimension, const tp_domain *domain, const tp_in
 
 /* Drops simplices, and hangs each node from the lowest that shares a remaining one with it. That
  * leaves few sets to be joined. */
-TP_INLINE void hang_block(int dimension, const grouping *g, const tp_block *block) {
+TP_INLINE void hang_block(int dimension, const grouping *g, const tp_simplex_block *block) {
   tp_index lowest[TP_BLOCK_MOST_NODES];
   for (uint32_t place = 0; place <= block->node_count; place++) {
     lowest[place] = INT32_MAX;
@@ -73,7 +74,7 @@ TP_VECTORIZED static bool hang_nodes(void *shared, int thread, size_t first, siz
   (void)thread;
   const grouping *g = shared;
   for (size_t index = first; index < end; index++) {
-    const tp_block block = tp_blocks_at(&g->domain->blocks, index);
+    const tp_simplex_block block = tp_blocks_at(&g->domain->blocks, index);
     if (g->domain->cloud->frame.dimension == 3) {
       hang_block(3, g, &block);
     } else {
@@ -110,7 +111,7 @@ static bool join_groups(void *shared, int thread, size_t first, size_t end) {
 }
 
 static tp_status find_groups(tp_context *context, grouping *g) {
-  const tp_domain *domain = g->domain;
+  const tp_seeded_space *domain = g->domain;
   memcpy(g->exposed, domain->triangulation.on_hull, domain->cloud->node_count);
   TP_TRY(tp_parallel_for(context, domain->blocks.count, 4, hang_nodes, g));
   for (tp_index node = 0; node < (tp_index)domain->cloud->node_count; node++) {
@@ -137,7 +138,7 @@ static size_t number_groups(const grouping *g) {
 }
 
 /* Whether an edge is at most a little over its limit, and then runs past other nodes. */
-static bool skirts_nodes(const tp_domain *domain, tp_index a, tp_index b) {
+static bool skirts_nodes(const tp_seeded_space *domain, tp_index a, tp_index b) {
   const double *from = domain->cloud->points + 3 * a, *to = domain->cloud->points + 3 * b;
   const double length_squared = tp_distance_squared(from, to);
   if (!tp_spans_gap(domain, a, b, length_squared)) {
@@ -156,7 +157,7 @@ static bool skirts_nodes(const tp_domain *domain, tp_index a, tp_index b) {
 /* Slivers along the border of dense seeding are long but cover no void, and would leave holes. */
 static bool restore_slivers(void *shared, int thread, size_t first, size_t end) {
   (void)thread;
-  const tp_domain *domain = shared;
+  const tp_seeded_space *domain = shared;
   const int dimension = domain->cloud->frame.dimension;
   for (size_t index = first; index < end; index++) {
     const tp_index *simplex = domain->triangulation.simplices + (dimension + 1) * index;
@@ -174,7 +175,7 @@ static bool restore_slivers(void *shared, int thread, size_t first, size_t end) 
 
 static tp_status wrap_groups(tp_context *context, tp_arena *arena, tp_arena *scratch,
                              const grouping *g) {
-  tp_domain *domain = g->domain;
+  tp_seeded_space *domain = g->domain;
   const size_t hull_count = number_groups(g), node_count = domain->cloud->node_count;
   domain->hulls = TP_NEW(arena, tp_hull, hull_count);
   size_t *starts = TP_NEW(scratch, size_t, hull_count + 2);
@@ -203,7 +204,7 @@ static tp_status wrap_groups(tp_context *context, tp_arena *arena, tp_arena *scr
   return tp_parallel_for(context, domain->triangulation.count, 65536, restore_slivers, domain);
 }
 
-tp_status tp_find_hulls(tp_context *context, tp_arena *arena, tp_domain *domain) {
+tp_status tp_find_hulls(tp_context *context, tp_arena *arena, tp_seeded_space *domain) {
   const size_t count = domain->cloud->node_count;
   tp_arena scratch = {0};
   domain->dropped = TP_NEW(arena, bool, domain->triangulation.count);

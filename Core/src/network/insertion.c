@@ -26,7 +26,7 @@ TP_INLINE int face_corner(int dimension, int face, int k) {
   return dimension == 3 ? face ^ (k + 1) : (face + k + 1) % 3;
 }
 
-TP_INLINE void fetch(int dimension, const tp_mesh *mesh, const tp_cell *cell,
+TP_INLINE void fetch(int dimension, const tp_cell_store *mesh, const tp_cell *cell,
                      const double **corners) {
   for (int k = 0; k < 4; k++) {
     corners[k] = k <= dimension ? mesh->vertices[cell->corners[k]].x : NULL;
@@ -34,7 +34,7 @@ TP_INLINE void fetch(int dimension, const tp_mesh *mesh, const tp_cell *cell,
 }
 
 /* Positive if `node` is on the same side of `face` as the opposite corner. */
-static int side(const tp_mesh *mesh, const tp_cell *cell, int face, tp_index node) {
+static int side(const tp_cell_store *mesh, const tp_cell *cell, int face, tp_index node) {
   const double *corners[4];
   fetch(mesh->dimension, mesh, cell, corners);
   corners[face] = mesh->vertices[node].x;
@@ -47,7 +47,7 @@ static int infinite_corner(const tp_cell *cell) {
 
 /* Decides as if each vertex stood above the paraboloid by an infinitesimal that grows without
  * bound with its number. Only heights change, so no flat cell can result. */
-static bool wins_tie(const tp_mesh *mesh, const tp_cell *cell, tp_index node) {
+static bool wins_tie(const tp_cell_store *mesh, const tp_cell *cell, tp_index node) {
   for (tp_index below = INT32_MAX;;) {
     int highest = -1;
     tp_index number = node;
@@ -65,7 +65,7 @@ static bool wins_tie(const tp_mesh *mesh, const tp_cell *cell, tp_index node) {
   }
 }
 
-TP_INLINE bool sphere_holds(int dimension, const tp_mesh *mesh, const tp_cell *cell,
+TP_INLINE bool sphere_holds(int dimension, const tp_cell_store *mesh, const tp_cell *cell,
                             tp_index node) {
   const double *corners[4];
   fetch(dimension, mesh, cell, corners);
@@ -73,7 +73,7 @@ TP_INLINE bool sphere_holds(int dimension, const tp_mesh *mesh, const tp_cell *c
   return sign == 0 ? wins_tie(mesh, cell, node) : sign > 0;
 }
 
-static bool ghost_conflicts(const tp_mesh *mesh, const tp_cell *ghost, tp_index node) {
+static bool ghost_conflicts(const tp_cell_store *mesh, const tp_cell *ghost, tp_index node) {
   const int face = infinite_corner(ghost), sign = side(mesh, ghost, face, node);
   if (sign != 0) {
     return sign > 0;
@@ -83,13 +83,15 @@ static bool ghost_conflicts(const tp_mesh *mesh, const tp_cell *ghost, tp_index 
   return tp_cell_is_dead(behind) || sphere_holds(mesh->dimension, mesh, behind, node);
 }
 
-TP_INLINE bool conflicts(int dimension, const tp_mesh *mesh, const tp_cell *cell, tp_index node) {
+TP_INLINE bool conflicts(int dimension, const tp_cell_store *mesh, const tp_cell *cell,
+                         tp_index node) {
   return tp_cell_is_ghost(cell) ? ghost_conflicts(mesh, cell, node)
                                 : sphere_holds(dimension, mesh, cell, node);
 }
 
 /* A face of a finite cell with `node`, which is outside the cell, strictly beyond it. */
-TP_INLINE int exit_face(int dimension, const tp_mesh *mesh, const tp_cell *cell, tp_index node) {
+TP_INLINE int exit_face(int dimension, const tp_cell_store *mesh, const tp_cell *cell,
+                        tp_index node) {
   double r[4][3] = {{0}}, sum = 0, least = 0;
   for (int k = 0; k <= dimension; k++) {
     tp_subtract(mesh->vertices[cell->corners[k]].x, mesh->vertices[node].x, r[k]);
@@ -115,7 +117,7 @@ TP_INLINE int exit_face(int dimension, const tp_mesh *mesh, const tp_cell *cell,
 }
 
 /* Moves `*at` towards `node`; returns whether it came to a cell in conflict with it. */
-TP_INLINE bool walk(int dimension, const tp_mesh *mesh, uint32_t owners, tp_index node,
+TP_INLINE bool walk(int dimension, const tp_cell_store *mesh, uint32_t owners, tp_index node,
                     uint32_t *at) {
   for (;;) {
     const tp_cell *cell = &mesh->cells[*at];
@@ -135,7 +137,7 @@ TP_INLINE bool walk(int dimension, const tp_mesh *mesh, uint32_t owners, tp_inde
   }
 }
 
-uint32_t tp_mesh_locate(const tp_mesh *mesh, uint32_t start, tp_index node) {
+uint32_t tp_mesh_locate(const tp_cell_store *mesh, uint32_t start, tp_index node) {
   walk(mesh->dimension, mesh, UINT32_MAX, node, &start);
   return start;
 }
@@ -152,8 +154,8 @@ static bool grow_lists(tp_inserter *in) {
 
 /* Bit k is set if the neighbour beyond face k is alive and conflicts with `node`. It means nothing
  * for a dead neighbour. */
-TP_INLINE unsigned find_conflicts(int dimension, const tp_mesh *mesh, const removed_cell *removed,
-                                  tp_index node) {
+TP_INLINE unsigned find_conflicts(int dimension, const tp_cell_store *mesh,
+                                  const removed_cell *removed, tp_index node) {
   const tp_cell *cell = &mesh->cells[removed->cell];
   const double *corners[4], *apexes[4];
   tp_index all = 0;
@@ -182,7 +184,7 @@ TP_INLINE unsigned find_conflicts(int dimension, const tp_mesh *mesh, const remo
 /* Kills the neighbours of `from` that conflict, and adds its faces with the others to the rim. That
  * is a coin toss, so both lists are always written, and grow only where they should. Returns false,
  * having done nothing, if a neighbour to be killed is not the inserter's own. */
-TP_INLINE bool spread(int dimension, const tp_mesh *mesh, tp_inserter *in, removed_cell from,
+TP_INLINE bool spread(int dimension, const tp_cell_store *mesh, tp_inserter *in, removed_cell from,
                       cavity_size *size) {
   const tp_cell *cell = &mesh->cells[from.cell];
   tp_cell *others[4], spare;
@@ -228,7 +230,7 @@ TP_INLINE bool spread(int dimension, const tp_mesh *mesh, tp_inserter *in, remov
 /* Kills the cells in conflict with `node` and lists the faces around them; stops and returns false
  * at a cell that is not the inserter's own. It goes in waves, whose tests the processor overlaps.
  */
-TP_INLINE bool dig(int dimension, const tp_mesh *mesh, tp_inserter *in, tp_index node,
+TP_INLINE bool dig(int dimension, const tp_cell_store *mesh, tp_inserter *in, tp_index node,
                    cavity_size *size) {
   tp_cell *first = &mesh->cells[in->hint];
   for (int k = 0; k <= dimension; k++) {
@@ -257,7 +259,8 @@ TP_INLINE bool dig(int dimension, const tp_mesh *mesh, tp_inserter *in, tp_index
 }
 
 /* Replaces the rim's corners by numbers from 1, and returns the highest. */
-TP_INLINE uint32_t renumber(int dimension, const tp_mesh *mesh, tp_inserter *in, size_t faces) {
+TP_INLINE uint32_t renumber(int dimension, const tp_cell_store *mesh, tp_inserter *in,
+                            size_t faces) {
   const uint32_t base = in->stamp;
   uint32_t last = base;
   for (rim_face *rim = in->rim; rim < in->rim + faces; rim++) {
@@ -282,7 +285,8 @@ TP_INLINE void inner_edge(int dimension, const rim_face *rim, int k, tp_index *f
   *to = dimension == 3 ? rim->corners[(k + 2) % 3] : k == 0 ? 0 : rim->corners[0];
 }
 
-TP_INLINE void join_by_table(int dimension, const tp_mesh *mesh, tp_inserter *in, size_t faces) {
+TP_INLINE void join_by_table(int dimension, const tp_cell_store *mesh, tp_inserter *in,
+                             size_t faces) {
   tp_index from, to;
   for (const rim_face *rim = in->rim; rim < in->rim + faces; rim++) {
 #pragma GCC unroll 3
@@ -310,7 +314,7 @@ static int compare_faces(const void *a, const void *b) {
   return (x->key > y->key) - (x->key < y->key);
 }
 
-static void join_by_sorting(const tp_mesh *mesh, tp_inserter *in, size_t faces) {
+static void join_by_sorting(const tp_cell_store *mesh, tp_inserter *in, size_t faces) {
   const size_t count = mesh->dimension * faces;
   keyed_face *sorted = TP_NEW(&in->arena, keyed_face, count);
   if (!sorted) {
@@ -331,7 +335,7 @@ static void join_by_sorting(const tp_mesh *mesh, tp_inserter *in, size_t faces) 
   tp_arena_free(&in->arena, sorted);
 }
 
-TP_INLINE void fill(int dimension, const tp_mesh *mesh, tp_inserter *in, tp_index node,
+TP_INLINE void fill(int dimension, const tp_cell_store *mesh, tp_inserter *in, tp_index node,
                     cavity_size size) {
   for (size_t i = size.faces; i < size.removed; i++) {
     mesh->cells[in->removed[i].cell].across[0] = in->recycled;
@@ -360,7 +364,7 @@ TP_INLINE void fill(int dimension, const tp_mesh *mesh, tp_inserter *in, tp_inde
   in->hint = in->rim[size.faces - 1].cell;
 }
 
-TP_INLINE bool insert(int dimension, const tp_mesh *mesh, tp_inserter *in, tp_index node) {
+TP_INLINE bool insert(int dimension, const tp_cell_store *mesh, tp_inserter *in, tp_index node) {
   if (!walk(dimension, mesh, in->bit, node, &in->hint)) {
     return false;
   }
@@ -375,7 +379,7 @@ TP_INLINE bool insert(int dimension, const tp_mesh *mesh, tp_inserter *in, tp_in
   return false;
 }
 
-TP_VECTORIZED static size_t insert_all(const tp_mesh mesh, tp_inserter *in, size_t count,
+TP_VECTORIZED static size_t insert_all(const tp_cell_store mesh, tp_inserter *in, size_t count,
                                        tp_index *nodes) {
   size_t refused = 0;
   for (size_t i = 0; i < count; i++) {
@@ -387,7 +391,8 @@ TP_VECTORIZED static size_t insert_all(const tp_mesh mesh, tp_inserter *in, size
   return refused;
 }
 
-size_t tp_mesh_insert(const tp_mesh *mesh, tp_inserter *inserter, size_t count, tp_index *nodes) {
+size_t tp_mesh_insert(const tp_cell_store *mesh, tp_inserter *inserter, size_t count,
+                      tp_index *nodes) {
   if (inserter->capacity == 0) {
     grow_lists(inserter);
   }
@@ -402,7 +407,7 @@ static int corner_holding(const tp_cell *cell, tp_index vertex) {
   return corner;
 }
 
-void tp_mesh_start(const tp_mesh *mesh, const tp_index *corners) {
+void tp_mesh_start(const tp_cell_store *mesh, const tp_index *corners) {
   /* The cells are the faces of a simplex of one more dimension: cell 1 + k lacks vertex k. */
   const int count = mesh->dimension + 2;
   tp_index vertices[5] = {TP_INFINITE};

@@ -38,7 +38,7 @@ typedef struct {
   int dimension;
   tp_vertex *vertices; /* starts at TP_INFINITE */
   tp_cell *cells;      /* cell 0 is never used */
-} tp_mesh;
+} tp_cell_store;
 
 typedef struct {
   _Alignas(64) uint32_t bit;
@@ -55,13 +55,14 @@ typedef struct {
 } tp_inserter;
 
 /* Makes the first simplex, which must be positive, and its ghosts, in cells 1 to dimension + 2. */
-void tp_mesh_start(const tp_mesh *mesh, const tp_index *corners);
+void tp_mesh_start(const tp_cell_store *mesh, const tp_index *corners);
 
 /* Inserts `nodes` in turn; moves those it had to refuse to the front and returns their count. They
  * are also refused when cells run out, or memory does, which the inserter's arena records. */
-size_t tp_mesh_insert(const tp_mesh *mesh, tp_inserter *inserter, size_t count, tp_index *nodes);
+size_t tp_mesh_insert(const tp_cell_store *mesh, tp_inserter *inserter, size_t count,
+                      tp_index *nodes);
 
 /* Walks from cell `start` to one that inserting `node` would replace, whoever owns them. */
-uint32_t tp_mesh_locate(const tp_mesh *mesh, uint32_t start, tp_index node);
+uint32_t tp_mesh_locate(const tp_cell_store *mesh, uint32_t start, tp_index node);
 
 #endif

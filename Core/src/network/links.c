@@ -24,9 +24,9 @@ typedef struct {
 typedef struct {
   _Alignas(64) tp_arena arena;
   tp_tessellation *job;
-  const tp_domain *domain;
+  const tp_seeded_space *domain;
   int thread;
-  tp_block block;
+  tp_simplex_block block;
   measured *simplices;
   uint32_t *incident; /* 4 × simplex + corner, node by node */
   uint32_t starts[TP_BLOCK_MOST_NODES + 2];
@@ -45,7 +45,7 @@ typedef struct {
 } worker;
 
 TP_INLINE void measure_simplices(int dimension, worker *w) {
-  const tp_block *block = &w->block;
+  const tp_simplex_block *block = &w->block;
   const double *points = w->domain->cloud->points;
   uint32_t *starts = w->starts;
   for (uint32_t place = 0; place < block->node_count + 3; place++) {
@@ -224,7 +224,7 @@ TP_INLINE double sum_cell(int dimension, worker *w, tp_star *star) {
 }
 
 static void clip_cell(worker *w, tp_star *star) {
-  const tp_domain *domain = w->domain;
+  const tp_seeded_space *domain = w->domain;
   double longest = 0;
   for (tp_neighbor *n = star->neighbors; n < star->neighbors + star->neighbor_count; n++) {
     if (n->separation == TP_NEIGHBOR_NEAR &&
@@ -274,7 +274,7 @@ TP_INLINE void draft_links(int dimension, worker *w, const tp_star *star, uint32
 }
 
 TP_INLINE bool build_cell(int dimension, worker *w, uint32_t place, tp_block_links *links) {
-  const tp_domain *domain = w->domain;
+  const tp_seeded_space *domain = w->domain;
   tp_tessellation *job = w->job;
   tp_star star = {.node = w->block.first_node + (tp_index)place};
   const tp_index hull = domain->hull_of_node[star.node];

@@ -25,7 +25,7 @@ typedef struct {
 typedef bool (*tp_cell_visitor)(void *user, int thread, tp_index node, const tp_polytope *cell);
 
 typedef struct {
-  tp_domain *domain;
+  tp_seeded_space *domain;
   bool clip_all;         /* the triangulation is not exact, so its spheres are not used */
   tp_cell_visitor visit; /* or NULL */
   void *user;

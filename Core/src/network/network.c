@@ -20,7 +20,7 @@ typedef struct {
   tp_context *context;
   tp_arena scratch;
   owned_network *made;
-  tp_domain domain;
+  tp_seeded_space domain;
   tp_tessellation tessellation;
   size_t *starts; /* of the links of each block */
   tp_index *links;
@@ -128,7 +128,7 @@ static tp_status pack_simplices(assembly *a) {
 }
 
 static tp_status triangulate(assembly *a) {
-  tp_domain *domain = &a->domain;
+  tp_seeded_space *domain = &a->domain;
   if (a->made->network.engine == TP_ENGINE_AUTOMATIC) {
     const tp_status status =
         tp_triangulate(a->context, &a->made->arena, domain->cloud, &domain->triangulation);
@@ -142,7 +142,7 @@ static tp_status triangulate(assembly *a) {
 }
 
 static tp_status find_domain(assembly *a) {
-  tp_domain *domain = &a->domain;
+  tp_seeded_space *domain = &a->domain;
   TP_TRY(tp_stage(a->context, "Triangulation"));
   TP_TRY(triangulate(a));
   TP_TRY(tp_stage(a->context, "Domain"));

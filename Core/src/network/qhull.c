@@ -171,3 +171,20 @@ tp_status tp_convex_hull(tp_context *context, tp_arena *arena, const tp_cloud *c
   tp_arena_free(arena, points);
   return status;
 }
+
+size_t tp_hull_facets(tp_context *context, int dimension, size_t count, double *points,
+                      bool lower_only, tp_index *facets) {
+  session s;
+  size_t found = 0;
+  if (run(context, &s, dimension, count, points, "QJ") == TP_OK) {
+    for (facetT *facet = s.qh.facet_list; facet->next && found < 2 * count; facet = facet->next) {
+      for (int k = 0; k < dimension; k++) {
+        const vertexT *vertex = facet->vertices->e[k].p;
+        facets[(size_t)dimension * found + k] = qh_pointid(&s.qh, vertex->point);
+      }
+      found += !lower_only || facet->normal[0] < 0;
+    }
+  }
+  finish(&s);
+  return found;
+}

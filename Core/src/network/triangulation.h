@@ -27,4 +27,10 @@ tp_status tp_triangulate_with_qhull(tp_context *context, tp_arena *arena, const 
 tp_status tp_convex_hull(tp_context *context, tp_arena *arena, const tp_cloud *cloud, size_t count,
                          const tp_index *nodes, size_t *plane_count, tp_plane **planes);
 
+/* The convex hull of `points` [count][dimension], which may be degenerate: fills `facets`
+ * [2 count][dimension] and returns their number, which is 0 if that fails. With `lower_only`, those
+ * that face down the first axis. */
+size_t tp_hull_facets(tp_context *context, int dimension, size_t count, double *points,
+                      bool lower_only, tp_index *facets);
+
 #endif

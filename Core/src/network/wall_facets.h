@@ -3,7 +3,7 @@
 #define TP_NETWORK_WALL_FACETS_H
 
 #include "base/arena.h"
-#include "network/walls.h"
+#include "network/facet.h"
 
 typedef struct {
   size_t count, body_count;

@@ -38,15 +38,6 @@ struct tp_walls {
 
 static const bounds nothing = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
 
-void tp_facet_extend(const tp_facet *facet, double *low, double *high) {
-  for (int corner = 0; corner < 3; corner++) {
-    for (int k = 0; k < 3; k++) {
-      low[k] = tp_min(low[k], facet->corners[corner][k]);
-      high[k] = tp_max(high[k], facet->corners[corner][k]);
-    }
-  }
-}
-
 static bool overlaps(const bounds *box, const double *low, const double *high) {
   return box->low[0] <= high[0] && low[0] <= box->high[0] && box->low[1] <= high[1] &&
          low[1] <= box->high[1] && box->low[2] <= high[2] && low[2] <= box->high[2];
@@ -185,34 +176,6 @@ bool tp_walls_in_solid(const tp_walls *walls, const double *point) {
     containers += walls->bodies[e.bodies[i]].is_container;
   }
   return containers < e.count || containers < walls->container_count;
-}
-
-tp_wall_point tp_facet_nearest(const tp_facet *facet, const double *point) {
-  tp_wall_point nearest = {.facet = facet, .distance = INFINITY};
-  bool above = true; /* the point is over the inside of a triangle */
-  for (int k = 0; k < 3; k++) {
-    double edge[3], offset[3], outward[3], foot[3];
-    tp_subtract(facet->corners[(k + 1) % 3], facet->corners[k], edge);
-    tp_subtract(point, facet->corners[k], offset);
-    tp_cross(edge, facet->normal, outward);
-    above = above && tp_dot(outward, offset) < 0;
-    const double share = tp_min(tp_max(tp_dot(offset, edge) / tp_dot(edge, edge), 0), 1);
-    tp_add_scaled(facet->corners[k], share, edge, foot);
-    const double distance = tp_distance_squared(point, foot);
-    if (distance < nearest.distance) {
-      nearest.distance = distance;
-      tp_copy(foot, nearest.point);
-    }
-  }
-  nearest.distance = sqrt(nearest.distance);
-  if (above) {
-    double offset[3];
-    tp_subtract(point, facet->corners[0], offset);
-    const double height = tp_dot(offset, facet->normal);
-    tp_add_scaled(point, -height, facet->normal, nearest.point);
-    nearest.distance = fabs(height);
-  }
-  return nearest;
 }
 
 static double distance_squared_to(const bounds *box, const double *point) {

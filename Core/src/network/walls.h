@@ -1,28 +1,11 @@
 /* Geometric questions about walls, in the local coordinates of a frame. Queries allocate nothing
- * and may run on many threads. A facet is a triangle in 3D and a segment in 2D. */
+ * and may run on many threads.  */
 #ifndef TP_NETWORK_WALLS_H
 #define TP_NETWORK_WALLS_H
 
-#include "trackpressure/network.h"
+#include "network/facet.h"
 
 typedef struct tp_walls tp_walls;
-
-typedef struct {
-  double corners[3][3]; /* a segment repeats its second corner */
-  double normal[3];     /* unit; which way it points is arbitrary */
-  tp_index source;      /* the triangle or segment of the mesh that it comes from */
-  tp_index body;        /* the closed surface that it belongs to, or TP_NONE */
-} tp_facet;
-
-typedef struct {
-  const tp_facet *facet;
-  double point[3];
-  double distance;
-} tp_wall_point;
-
-/* Grows the box [low, high] to hold `facet`. */
-void tp_facet_extend(const tp_facet *facet, double *low, double *high);
-tp_wall_point tp_facet_nearest(const tp_facet *facet, const double *point);
 
 /* Copies `mesh`. `samples` [sample_count][3], local, show where the fluid is: a closed surface
  * that holds nearly all of them is a container, and any other is a body. */

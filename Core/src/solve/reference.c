@@ -64,7 +64,7 @@ static void report_regions(tp_context *context, const tp_reference *reference,
     points += level->means[r].count;
   }
   tp_note_number(context, "RegionCount", (double)level->regions.count);
-  if (level->regions.count < 2 || floating == 0) {
+  if (level->regions.count < 2 || floating == 0 || reference->provisional) {
     return;
   }
   if (reference->mode == TP_REFERENCE_ZERO_MEAN) {

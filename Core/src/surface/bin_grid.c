@@ -17,9 +17,12 @@ typedef struct {
 } assembly;
 
 tp_surface_values tp_surface_values_create(tp_arena *arena, size_t count, bool uncertainty) {
-  const tp_surface_values values = {
-      count, TP_NEW(arena, double, count), TP_NEW(arena, double, 3 * count),
-      uncertainty ? TP_NEW(arena, double, count) : NULL, TP_NEW(arena, tp_index, count)};
+  const tp_surface_values values = {count,
+                                    TP_NEW(arena, double, count),
+                                    TP_NEW(arena, double, 3 * count),
+                                    uncertainty ? TP_NEW(arena, double, count) : NULL,
+                                    TP_NEW(arena, tp_index, count),
+                                    NULL};
   for (size_t i = 0; i < count && !arena->failed; i++) {
     values.pressure[i] = NAN;
     values.regions[i] = TP_NONE;
@@ -161,11 +164,10 @@ static tp_status index_fluid(tp_context *context, tp_arena *arena, const assembl
 static void prescribe(const tp_binning *problem, const tp_bin_grid *grid, double *counts) {
   const tp_cloud *cloud = problem->shell->support->cloud;
   for (size_t i = 0; i < cloud->node_count; i++) {
-    tp_index near[TP_MOST_NEIGHBOURS];
-    double distances[TP_MOST_NEIGHBOURS], step[3];
+    tp_index near[1];
+    double distances[1], step[3];
     if (isfinite(problem->known[i]) &&
-        tp_nearest_visible(grid->tree, grid->fluid_viewpoints, cloud->walls,
-                           cloud->viewpoints + 3 * i, 1, near, distances) &&
+        tp_bin_grid_nearest(grid, cloud, cloud->viewpoints + 3 * i, 1, near, distances) &&
         sqrt(distances[0]) < 2 * grid->spacing) {
       const tp_index node = grid->fluid_nodes[near[0]];
       tp_subtract(grid->points + 3 * node, cloud->points + 3 * i, step);

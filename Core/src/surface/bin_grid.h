@@ -21,12 +21,21 @@ typedef struct {
   double *fluid_viewpoints; /* and its viewpoint */
 } tp_bin_grid;
 
+/* As tp_nearest_visible, among the grid's nodes in the fluid. */
+static inline size_t tp_bin_grid_nearest(const tp_bin_grid *grid, const tp_cloud *cloud,
+                                         const double *from, size_t most, tp_index *nodes,
+                                         double *distances_squared) {
+  const tp_sites sites = {
+      .viewpoints = grid->fluid_viewpoints, .tree = grid->tree, .walls = cloud->walls};
+  return (size_t)tp_nearest_visible(&sites, from, from, false, (int)most, nodes, distances_squared);
+}
+
 /* These two set the grid's size, spacing, box and points. */
 tp_status tp_bin_grid_fit(tp_context *context, tp_arena *arena, const tp_shell *shell,
-                          const tp_sites *sites, const tp_surface_options *options,
+                          const tp_wall_sites *sites, const tp_surface_options *options,
                           tp_bin_grid *grid);
 tp_status tp_bin_grid_cartesian(tp_context *context, tp_arena *arena, const tp_shell *shell,
-                                const tp_sites *sites, const tp_surface_options *options,
+                                const tp_wall_sites *sites, const tp_surface_options *options,
                                 tp_bin_grid *grid);
 
 typedef struct {
@@ -44,7 +53,7 @@ tp_status tp_bin_grid_solve(tp_context *context, tp_arena *arena, const tp_binni
                             tp_bin_grid *grid);
 /* Carries the pressure to the sites, as the method prescribes; gradients are local. */
 tp_status tp_bin_grid_evaluate(tp_context *context, const tp_binning *problem,
-                               const tp_bin_grid *grid, const tp_sites *sites,
+                               const tp_bin_grid *grid, const tp_wall_sites *sites,
                                const tp_surface_values *values);
 
 /* Room for `count` values without a result; failure shows in `arena`. */

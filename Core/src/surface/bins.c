@@ -52,30 +52,37 @@ void tp_bin_weights(size_t count, int components, double *deviations, double *sc
 tp_local_value tp_bin(const tp_bins *bins, const double *point, const double *viewpoint) {
   const tp_cloud *cloud = bins->support->cloud;
   const int dimension = bins->support->dimension;
-  window w = {bins, point, viewpoint, bins->size / 2, NULL, {0}};
-  w.fit.terms = bins->fit == TP_BIN_LINEAR ? 1 + dimension : 1;
+  window w;
+  w.bins = bins;
+  w.point = point;
+  w.viewpoint = viewpoint;
+  w.radius = bins->size / 2;
+  w.walls = NULL;
+  tp_local_fit_start(&w.fit, bins->fit == TP_BIN_LINEAR ? 1 + dimension : 1, true);
   if (bins->size > 0) {
     tp_wall_point wall;
     w.walls = tp_walls_nearest(cloud->walls, viewpoint, w.radius, &wall) ? cloud->walls : NULL;
     tp_kdtree_within(cloud->tree, point, w.radius, add_particle, &w);
   } else {
-    tp_index nodes[TP_MOST_NEIGHBOURS];
-    double distances[TP_MOST_NEIGHBOURS];
-    const size_t found =
-        tp_nearest_visible(cloud->tree, cloud->viewpoints, cloud->walls, viewpoint,
+    const tp_sites sites = tp_cloud_sites(cloud);
+    tp_index nodes[BIN_PARTICLES_3D];
+    double distances[BIN_PARTICLES_3D];
+    const int found =
+        tp_nearest_visible(&sites, viewpoint, viewpoint, false,
                            dimension == 2 ? BIN_PARTICLES_2D : BIN_PARTICLES_3D, nodes, distances);
     w.radius = found ? sqrt(distances[found - 1]) + bins->support->hair : 0;
-    for (size_t k = 0; k < found; k++) {
+    for (int k = 0; k < found; k++) {
       add_particle(&w, nodes[k], distances[k]);
     }
   }
-  return tp_local_fit_solve(&w.fit, RIDGE);
+  tp_local_fit_solve(&w.fit, RIDGE, 0);
+  return tp_local_fit_centre(&w.fit);
 }
 
 /* If the bins' own variance explains their mismatch with the wall, the wall is right; whatever
  * exceeds it is the wall's error. Inverse-variance weighting then gives their ratio. The bins'
  * bias is left out on purpose: counting it lets a wall that the flow slips along do harm. */
-tp_wall_motion tp_wall_motion_weigh(const tp_shell *shell, const tp_sites *sites,
+tp_wall_motion tp_wall_motion_weigh(const tp_shell *shell, const tp_wall_sites *sites,
                                     const double *gradients, double density) {
   tp_wall_motion motion = {density, 0};
   if (!shell->accelerates) {
@@ -116,9 +123,5 @@ double tp_wall_motion_apply(tp_wall_motion motion, const double *normal, const d
 
 void tp_surface_accelerations(size_t count, const double *const positions[3], const double times[3],
                               double *accelerations) {
-  for (size_t i = 0; i < 3 * count; i++) {
-    const double before = (positions[1][i] - positions[0][i]) / (times[1] - times[0]);
-    const double after = (positions[2][i] - positions[1][i]) / (times[2] - times[1]);
-    accelerations[i] = 2 * (after - before) / (times[2] - times[0]);
-  }
+  tp_path_derivatives(count, positions, times, times[1], 2, accelerations);
 }

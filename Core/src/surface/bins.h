@@ -3,7 +3,7 @@
 #ifndef TP_SURFACE_BINS_H
 #define TP_SURFACE_BINS_H
 
-#include "surface/local_fit.h"
+#include "local/fit.h"
 #include "surface/sites.h"
 
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
 } tp_wall_motion;
 
 /* `gradients` [node_count][3] are the pressure gradients of the particles. */
-tp_wall_motion tp_wall_motion_weigh(const tp_shell *shell, const tp_sites *sites,
+tp_wall_motion tp_wall_motion_weigh(const tp_shell *shell, const tp_wall_sites *sites,
                                     const double *gradients, double density);
 /* Moves the normal part of `gradient` towards the wall's, and returns the change. */
 double tp_wall_motion_apply(tp_wall_motion motion, const double *normal, const double *acceleration,

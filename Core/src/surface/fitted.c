@@ -7,11 +7,11 @@
 
 enum { CONTROLS_PER_SIDE = 17, MOST_CONTROLS = CONTROLS_PER_SIDE * CONTROLS_PER_SIDE };
 
-static size_t layer_count(const tp_block *block) {
+static size_t layer_count(const tp_fitted_grid *block) {
   return block->size[block->dimension - 1];
 }
 
-static double *height_of(const tp_block *block, size_t column, size_t layer) {
+static double *height_of(const tp_fitted_grid *block, size_t column, size_t layer) {
   return block->points + 3 * (column + block->column_count * layer) + block->dimension - 1;
 }
 
@@ -32,7 +32,7 @@ static double wendland(double distance_squared, double radius) {
 }
 
 typedef struct {
-  tp_block *block;
+  tp_fitted_grid *block;
   const double *heights;
   double radius;
   int count;
@@ -52,7 +52,7 @@ static double displacement(const deformation *d, const double *point) {
 static bool deform_columns(void *shared, int thread, size_t first, size_t end) {
   (void)thread;
   const deformation *d = shared;
-  const tp_block *block = d->block;
+  const tp_fitted_grid *block = d->block;
   for (size_t column = first; column < end; column++) {
     const double lack = d->heights[column] - *height_of(block, column, 0) -
                         displacement(d, block->points + 3 * column);
@@ -66,7 +66,7 @@ static bool deform_columns(void *shared, int thread, size_t first, size_t end) {
 }
 
 static void choose_controls(deformation *d) {
-  const tp_block *block = d->block;
+  const tp_fitted_grid *block = d->block;
   const size_t sizes[2] = {block->size[0], block->column_count / block->size[0]};
   const size_t most = block->dimension == 2 ? 4 * CONTROLS_PER_SIDE : CONTROLS_PER_SIDE;
   const size_t across = sizes[0] < most ? sizes[0] : most, rows = sizes[1] < most ? sizes[1] : most;
@@ -80,7 +80,7 @@ static void choose_controls(deformation *d) {
   }
 }
 
-tp_status tp_block_deform(tp_context *context, const double *heights, tp_block *block) {
+tp_status tp_block_deform(tp_context *context, const double *heights, tp_fitted_grid *block) {
   deformation d = {.block = block,
                    .heights = heights,
                    .radius =
@@ -109,7 +109,7 @@ tp_status tp_block_deform(tp_context *context, const double *heights, tp_block *
   return tp_parallel_for(context, block->column_count, 32, deform_columns, &d);
 }
 
-void tp_block_shear(const double *heights, tp_block *block) {
+void tp_block_shear(const double *heights, tp_fitted_grid *block) {
   const size_t layers = layer_count(block);
   for (size_t column = 0; column < block->column_count; column++) {
     const double depth = *height_of(block, column, layers - 1) - heights[column];
@@ -150,13 +150,13 @@ static void relax(int dimension, const ptrdiff_t *steps, double source, double *
   }
 }
 
-static void block_steps(const tp_block *block, ptrdiff_t *steps) {
+static void block_steps(const tp_fitted_grid *block, ptrdiff_t *steps) {
   steps[0] = 3;
   steps[1] = 3 * (ptrdiff_t)block->size[0];
   steps[2] = steps[1] * (ptrdiff_t)block->size[1];
 }
 
-tp_status tp_block_smooth(tp_context *context, int sweeps, tp_block *block) {
+tp_status tp_block_smooth(tp_context *context, int sweeps, tp_fitted_grid *block) {
   const size_t across = block->size[0], margin = block->dimension == 3 ? across : 0;
   ptrdiff_t steps[3];
   block_steps(block, steps);
@@ -196,7 +196,7 @@ static bool is_folded(int dimension, const ptrdiff_t *steps, const double *first
   return false;
 }
 
-size_t tp_block_folds(const tp_block *block) {
+size_t tp_block_folds(const tp_fitted_grid *block) {
   ptrdiff_t steps[3];
   block_steps(block, steps);
   size_t folds = 0;

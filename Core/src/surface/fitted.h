@@ -13,7 +13,7 @@ typedef struct {
   size_t column_count;
   double *points;          /* [column_count · layers][3] */
   const double *fractions; /* [layers]: the share of the grid's depth below each layer */
-} tp_block;
+} tp_fitted_grid;
 
 /* Fills `fractions` [layers] so that cells grow steadily, the last being `ratio` times the first.
  */
@@ -21,12 +21,12 @@ void tp_block_cluster(size_t layers, double ratio, double *fractions);
 
 /* Moves the wall layer of a flat block to `heights` [column_count], and the rest with it, by radial
  * basis functions that reach as far as the top layer. */
-tp_status tp_block_deform(tp_context *context, const double *heights, tp_block *block);
+tp_status tp_block_deform(tp_context *context, const double *heights, tp_fitted_grid *block);
 /* Spreads the layers between `heights` and the top. Crude, but it cannot fold a cell. */
-void tp_block_shear(const double *heights, tp_block *block);
+void tp_block_shear(const double *heights, tp_fitted_grid *block);
 /* Relaxes the inner nodes towards the solution of the elliptic equation 2. */
-tp_status tp_block_smooth(tp_context *context, int sweeps, tp_block *block);
+tp_status tp_block_smooth(tp_context *context, int sweeps, tp_fitted_grid *block);
 /* The number of cells that are inside out at some corner. */
-size_t tp_block_folds(const tp_block *block);
+size_t tp_block_folds(const tp_fitted_grid *block);
 
 #endif

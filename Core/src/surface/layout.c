@@ -18,7 +18,8 @@ static void include(tp_box *box, const double *point, int first_axis, int end_ax
 }
 
 /* Spans the backed sites, and from `first_axis` on also the particles. */
-static void span(tp_box *box, const tp_support *support, const tp_sites *sites, int first_axis) {
+static void span(tp_box *box, const tp_support *support, const tp_wall_sites *sites,
+                 int first_axis) {
   for (int k = 0; k < 3; k++) {
     box->low[k] = k < support->dimension ? INFINITY : 0;
     box->high[k] = k < support->dimension ? -INFINITY : 0;
@@ -77,7 +78,7 @@ static tp_status fill(tp_context *context, tp_arena *arena, const tp_support *su
 }
 
 tp_status tp_bin_grid_cartesian(tp_context *context, tp_arena *arena, const tp_shell *shell,
-                                const tp_sites *sites, const tp_surface_options *options,
+                                const tp_wall_sites *sites, const tp_surface_options *options,
                                 tp_bin_grid *grid) {
   tp_box box = {.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   span(&box, shell->support, sites, 0);
@@ -85,7 +86,7 @@ tp_status tp_bin_grid_cartesian(tp_context *context, tp_arena *arena, const tp_s
 }
 
 /* Whether nearly all of the backed wall faces `up`. */
-static bool faces(const tp_sites *sites, const double *up) {
+static bool faces(const tp_wall_sites *sites, const double *up) {
   double total = 0, hidden = 0;
   for (const tp_site *site = sites->items; site < sites->items + sites->count; site++) {
     if (isfinite(site->gap)) {
@@ -98,7 +99,7 @@ static bool faces(const tp_sites *sites, const double *up) {
 
 /* Takes the axes of the measured volume if the wall is one of its faces, and otherwise tilts them
  * to the wall's mean normal. */
-static bool choose_axes(const tp_support *support, const tp_sites *sites, tp_box *box) {
+static bool choose_axes(const tp_support *support, const tp_wall_sites *sites, tp_box *box) {
   const int dimension = support->dimension;
   double *up = box->axes[dimension - 1], mean[3] = {0};
   for (size_t i = 0; i < sites->count; i++) {
@@ -143,7 +144,7 @@ static void from_box(const tp_box *box, double *point) {
 
 /* Raises `heights` to a facet that faces up, in the columns that pass through it. */
 static void raise_to_facet(const tp_shell *shell, const tp_shell_facet *facet, const tp_box *box,
-                           const tp_block *block, double *heights) {
+                           const tp_fitted_grid *block, double *heights) {
   const int dimension = block->dimension, up = dimension - 1;
   double corners[3][3], normal[3];
   size_t first[2] = {0, 0}, end[2] = {1, 1};
@@ -177,7 +178,7 @@ static void raise_to_facet(const tp_shell *shell, const tp_shell_facet *facet, c
 }
 
 /* The wall under each column; past its edge, the height of the nearest wall point. */
-static void find_heights(const tp_shell *shell, const tp_box *box, const tp_block *block,
+static void find_heights(const tp_shell *shell, const tp_box *box, const tp_fitted_grid *block,
                          double *heights) {
   const int up = block->dimension - 1;
   for (size_t column = 0; column < block->column_count; column++) {
@@ -201,7 +202,7 @@ static void find_heights(const tp_shell *shell, const tp_box *box, const tp_bloc
 /* The grid is made on a flat wall at the mean height, and then deformed to the wall as it is now,
  * so a time step does not depend on those visited before it. */
 static tp_status conform(tp_context *context, const double *heights, double top, double spacing,
-                         double *flat, tp_block *block) {
+                         double *flat, tp_fitted_grid *block) {
   const int up = block->dimension - 1;
   const size_t columns = block->column_count;
   double rest = 0;
@@ -232,7 +233,7 @@ static tp_status conform(tp_context *context, const double *heights, double top,
 }
 
 tp_status tp_bin_grid_fit(tp_context *context, tp_arena *arena, const tp_shell *shell,
-                          const tp_sites *sites, const tp_surface_options *options,
+                          const tp_wall_sites *sites, const tp_surface_options *options,
                           tp_bin_grid *grid) {
   const tp_support *support = shell->support;
   const int up = support->dimension - 1;
@@ -255,11 +256,11 @@ tp_status tp_bin_grid_fit(tp_context *context, tp_arena *arena, const tp_shell *
   if (arena->failed) {
     return TP_OUT_OF_MEMORY(context);
   }
-  tp_block block = {support->dimension,
-                    {grid->size[0], grid->size[1], grid->size[2]},
-                    grid->count / layers,
-                    grid->points,
-                    fractions};
+  tp_fitted_grid block = {support->dimension,
+                          {grid->size[0], grid->size[1], grid->size[2]},
+                          grid->count / layers,
+                          grid->points,
+                          fractions};
   tp_block_cluster(layers, options->wall_clustering, fractions);
   find_heights(shell, &box, &block, heights);
   TP_TRY(conform(context, heights, box.high[up], tp_min(grid->spacing, support->spacing), flat,

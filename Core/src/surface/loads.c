@@ -1,115 +1,154 @@
-/* What follows from the pressure at the sites: its level from the taps, and the loads. */
-#include "base/context.h"
+/* The forces and moments of the pressure and of the friction at the sites. */
 #include "base/vector.h"
-#include "solve/regions.h"
+#include "particles/state.h"
+#include "physics/friction.h"
 #include "surface/state.h"
 
-static void shift(const tp_surface_values *values, const tp_region_mean *excesses,
-                  const tp_region_mean *variances) {
-  for (size_t i = 0; i < values->count; i++) {
-    const tp_index region = values->regions[i];
-    if (region == TP_NONE || excesses[region].count == 0) {
-      continue;
-    }
-    values->pressure[i] -= excesses[region].mean;
-    /* One anchor was the solve's own reference; the mean of several has an error of its own. */
-    if (values->uncertainty && variances[region].count > 0) {
-      values->uncertainty[i] = sqrt(values->uncertainty[i] * values->uncertainty[i] +
-                                    variances[region].mean / (double)variances[region].count);
-    }
+/* What a laminar profile's fit misses of the friction everywhere alike. */
+static const double friction_bias = 0.03;
+
+typedef struct {
+  double parts[6]; /* the force and then the moment, in world axes */
+} wrench;
+
+/* Of a local `force` at a site. */
+static wrench wrench_of(const tp_surface_run *run, const tp_site *site, const double *force) {
+  const tp_frame *frame = &run->surface->cloud->frame;
+  wrench w;
+  double arm[3];
+  tp_frame_vector_to_world(frame, force, w.parts);
+  tp_frame_point_to_world(frame, site->point, arm);
+  tp_subtract(arm, run->options->moment_center, arm);
+  tp_cross(arm, w.parts, w.parts + 3);
+  return w;
+}
+
+static void add_wrench(double factor, wrench w, bool squared, wrench *sum) {
+  for (int k = 0; k < 6; k++) {
+    sum->parts[k] += factor * (squared ? w.parts[k] * w.parts[k] : w.parts[k]);
   }
 }
 
-static tp_status report_taps(tp_context *context, const tp_surface_run *run) {
-  const size_t count = run->anchors.count, first = run->sites.count - count;
-  size_t used = 0;
-  double square_sum = 0;
-  for (size_t k = 0; k < count; k++) {
-    const double miss = run->at_sites.pressure[first + k] - run->anchors.pressures[k];
-    used += isfinite(miss) != 0;
-    square_sum += isfinite(miss) ? miss * miss : 0;
+typedef struct {
+  wrench sum, variance;
+  double covered;
+} tally;
+
+/* How many sites like this one share an error that is alike over `extent`. */
+static double sharers(const tp_surface_run *run, const tp_site *site, double extent) {
+  return tp_max(pow(extent, run->surface->support.dimension - 1) / site->area, 1);
+}
+
+/* The loads of each of the pressure's plausible errors, and of what the way to the wall adds. */
+static tp_status vary_pressure(tp_context *context, const tp_surface_run *run, tally *t) {
+  const tp_surface *surface = run->surface;
+  tp_arena *arena = &run->surface->results;
+  tp_index *nodes = TP_NEW(arena, tp_index, run->sites.count);
+  double *errors = TP_NEW(arena, double, surface->cloud->node_count);
+  TP_TRY(arena->failed ? TP_OUT_OF_MEMORY(context) : TP_OK);
+  for (size_t i = 0; i < run->sites.count; i++) {
+    const tp_site *site = run->sites.items + i;
+    if (!(site->area > 0 && isfinite(run->at_sites.pressure[i] + run->at_sites.uncertainty[i]) &&
+          tp_visible_nodes(surface->cloud, site->point, site->viewpoint, 1, nodes + i) &&
+          isfinite(surface->pressure->uncertainty[nodes[i]]))) {
+      nodes[i] = TP_NONE;
+      continue;
+    }
+    const double own =
+        pow(run->at_sites.uncertainty[i], 2) - pow(surface->pressure->uncertainty[nodes[i]], 2);
+    add_wrench(tp_max(own, 0) * sharers(run, site, 2 * surface->support.spacing),
+               wrench_of(run, site, site->area_vector), true, &t->variance);
   }
-  if (used == 0) {
-    return TP_FAIL(
-        context, TP_ERROR_INPUT,
-        "None of the %zu Taps has a finite pressure and particles beside it. Check their "
-        "positions and units, or disconnect them.",
-        count);
+  for (size_t draw = 0; tp_pressure_error_field(surface->pressure, draw, errors); draw++) {
+    wrench sum = {0};
+    for (size_t i = 0; i < run->sites.count; i++) {
+      const tp_site *site = run->sites.items + i;
+      if (nodes[i] != TP_NONE) {
+        add_wrench(errors[nodes[i]], wrench_of(run, site, site->area_vector), false, &sum);
+      }
+    }
+    add_wrench(1, sum, true, &t->variance);
   }
-  if (used < count) {
-    tp_warn(context,
-            "%zu of the %zu Taps have no finite pressure or no particles beside them, and "
-            "were left out.",
-            count - used, count);
-  }
-  tp_note_number(context, "TapsUsed", (double)used);
-  tp_note_number(context, "TapResidual", sqrt(square_sum / (double)used));
   return TP_OK;
 }
 
-/* The volume was solved before the taps had set its levels. */
-static void report_regions(tp_context *context, const tp_surface_run *run,
-                           const tp_region_mean *excesses) {
-  size_t untapped = 0;
-  for (size_t region = 0; region < run->region_count; region++) {
-    untapped += excesses[region].count == 0;
+static tally sum_pressure(const tp_surface_run *run) {
+  tally t = {0};
+  for (size_t i = 0; i < run->sites.count; i++) {
+    const tp_site *site = run->sites.items + i;
+    const double pressure = run->at_sites.pressure[i] - run->options->ambient_pressure;
+    if (isfinite(pressure)) {
+      add_wrench(-pressure, wrench_of(run, site, site->area_vector), false, &t.sum);
+      t.covered += site->area;
+    }
   }
-  tp_retract_warning(context, "disconnected regions");
-  if (untapped > 0) {
-    tp_warn(context,
-            "No tap lies in %zu of the %zu disconnected regions. Those have zero mean, so compare "
-            "their pressures only within one value of Region.",
-            untapped, run->region_count);
-  }
+  return t;
 }
 
-tp_status tp_surface_level(tp_context *context, tp_surface_run *run) {
-  const size_t count = run->anchors.count, first = run->sites.count - count;
-  tp_arena *arena = &run->surface->results;
-  double *values = TP_NEW(arena, double, count);
-  tp_region_mean *excesses = TP_NEW(arena, tp_region_mean, run->region_count);
-  tp_region_mean *variances = TP_NEW(arena, tp_region_mean, run->region_count);
-  if (arena->failed) {
-    return TP_OUT_OF_MEMORY(context);
-  }
-  const tp_regions regions = {run->region_count, run->at_sites.regions + first};
-  for (size_t k = 0; k < count; k++) {
-    values[k] = run->at_sites.pressure[first + k] - run->anchors.pressures[k];
-  }
-  tp_regions_average(regions, count, values, excesses);
-  if (run->at_sites.uncertainty && count > 1) {
-    for (size_t k = 0; k < count; k++) {
-      values[k] = isfinite(values[k]) ? pow(run->at_sites.uncertainty[first + k], 2) : NAN;
+/* Also fills the shear at the sites. */
+static tally sum_friction(const tp_surface_run *run) {
+  const tp_fluid *fluid = &run->options->fluid;
+  tally t = {0};
+  for (size_t i = 0; i < run->sites.count; i++) {
+    const tp_site *site = run->sites.items + i;
+    double *shear = run->at_sites.shear + 3 * i, tangents[2][3];
+    tp_friction friction = {{NAN, NAN, NAN}, NAN, NAN};
+    if (isfinite(run->at_sites.pressure[i])) {
+      friction = tp_friction_at(run->walls, fluid->kinematic_viscosity, site->point, site->normal);
     }
-    tp_regions_average(regions, count, values, variances);
-  }
-  shift(&run->at_sites, excesses, variances);
-  shift(&run->field->volume, excesses, variances);
-  for (size_t i = 0; i < first; i++) {
-    const tp_index region = run->at_sites.regions[i];
-    if (region != TP_NONE && run->sites.items[i].area > 0) {
-      run->levels_unrelated |= run->wall_region != TP_NONE && region != run->wall_region &&
-                               run->reference.mode != TP_REFERENCE_KNOWN_PRESSURE &&
-                               !(excesses[region].count && excesses[run->wall_region].count);
-      run->wall_region = region;
+    tp_scale(fluid->density, friction.stress, shear);
+    if (tp_is_finite(shear) && site->area > 0) {
+      add_wrench(site->area, wrench_of(run, site, shear), false, &t.sum);
+      t.covered += site->area;
+      const int count = run->surface->support.dimension - 1;
+      tp_wall_tangents(count + 1, site->normal, tangents);
+      for (int k = 0; k < count; k++) {
+        add_wrench(pow(site->area * fluid->density * friction.deviation, 2) / count *
+                       sharers(run, site, friction.extent),
+                   wrench_of(run, site, tangents[k]), true, &t.variance);
+      }
     }
+    tp_frame_vector_to_world(&run->surface->cloud->frame, shear, shear);
   }
-  if (run->options->taps.count == 0) {
-    return TP_OK;
+  add_wrench(friction_bias * friction_bias, t.sum, true, &t.variance);
+  return t;
+}
+
+static tp_loads loads_of(const tp_surface_run *run, const tally *t) {
+  const tp_surface_options *options = run->options;
+  const double speed = options->reference.speed, area = run->sites.wetted_area;
+  const double unit =
+      speed > 0 ? options->fluid.density * speed * speed / 2 * options->reference_area : NAN;
+  const double known = t->covered > 0 ? 1 : NAN, varied = options->estimate_uncertainty ? 1 : NAN;
+  tp_loads loads = {.area = area,
+                    .coverage = t->covered > (1 - 1e-9) * area ? 1 : t->covered / area};
+  for (int k = 0; k < 3; k++) {
+    loads.force[k] = known * t->sum.parts[k];
+    loads.moment[k] = known * t->sum.parts[3 + k];
+    loads.force_coefficient[k] = loads.force[k] / unit;
+    loads.moment_coefficient[k] = loads.moment[k] / (unit * options->reference_length);
+    loads.force_deviation[k] = known * varied * sqrt(t->variance.parts[k]);
+    loads.moment_deviation[k] = known * varied * sqrt(t->variance.parts[3 + k]);
   }
-  report_regions(context, run, excesses);
-  return report_taps(context, run);
+  return loads;
 }
 
 static void report_loads(tp_context *context, const tp_surface_run *run) {
-  const tp_loads *loads = &run->field->loads;
-  tp_note_number(context, "Coverage", loads->coverage);
-  if (loads->coverage < 1) {
+  const double coverage = run->field->loads.coverage, resolved = run->field->friction.coverage;
+  tp_note_number(context, "Coverage", coverage);
+  tp_note_number(context, "FrictionCoverage", resolved);
+  if (coverage < 1) {
     tp_warn(
         context,
         "%.3g %% of the surface has no particles nearby and holds NaN. The loads cover only the "
         "rest, so they depend on the pressure's level: see Reference and Ambient Pressure.",
-        100 * (1 - loads->coverage));
+        100 * (1 - coverage));
+  }
+  if (resolved > 0 && resolved < 0.99 * coverage) {
+    tp_warn(context,
+            "The boundary layer is resolved on %.3g %% of the surface only. The friction and the "
+            "total loads lack the friction of the rest; measure closer to the wall to cover it.",
+            100 * resolved);
   }
   if (run->levels_unrelated) {
     tp_warn(context,
@@ -118,32 +157,18 @@ static void report_loads(tp_context *context, const tp_surface_run *run) {
   }
 }
 
-void tp_surface_sum_loads(tp_context *context, const tp_surface_run *run) {
-  const tp_surface_options *options = run->options;
-  const tp_frame *frame = &run->surface->cloud->frame;
-  tp_loads *loads = &run->field->loads;
-  *loads = (tp_loads){.area = run->sites.wetted_area};
-  double covered = 0;
-  for (size_t i = 0; i < run->sites.count; i++) {
-    const tp_site *site = &run->sites.items[i];
-    const double pressure = run->at_sites.pressure[i] - options->ambient_pressure;
-    if (isfinite(pressure)) {
-      double force[3], arm[3], moment[3];
-      tp_frame_vector_to_world(frame, site->area_vector, force);
-      tp_scale(-pressure, force, force);
-      tp_frame_point_to_world(frame, site->point, arm);
-      tp_subtract(arm, options->moment_center, arm);
-      tp_cross(arm, force, moment);
-      tp_add_scaled(loads->force, 1, force, loads->force);
-      tp_add_scaled(loads->moment, 1, moment, loads->moment);
-      covered += site->area;
-    }
-  }
-  loads->coverage = covered > (1 - 1e-9) * loads->area ? 1 : covered / loads->area;
-  const double speed = options->reference.speed;
-  const double unit =
-      speed > 0 ? options->fluid.density * speed * speed / 2 * options->reference_area : NAN;
-  tp_scale(1 / unit, loads->force, loads->force_coefficient);
-  tp_scale(1 / (unit * options->reference_length), loads->moment, loads->moment_coefficient);
+tp_status tp_surface_sum_loads(tp_context *context, tp_surface_run *run) {
+  run->at_sites.shear = TP_NEW(&run->surface->results, double, 3 * run->sites.count);
+  TP_TRY(run->at_sites.shear ? tp_stage(context, "Loads") : TP_OUT_OF_MEMORY(context));
+  tally pressure = sum_pressure(run);
+  TP_TRY(run->options->estimate_uncertainty ? vary_pressure(context, run, &pressure) : TP_OK);
+  const tally friction = sum_friction(run);
+  tally total = friction;
+  add_wrench(1, pressure.sum, false, &total.sum);
+  add_wrench(1, pressure.variance, false, &total.variance);
+  run->field->loads = loads_of(run, &pressure);
+  run->field->friction = loads_of(run, &friction);
+  run->field->total = loads_of(run, &total);
   report_loads(context, run);
+  return TP_OK;
 }

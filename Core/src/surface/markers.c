@@ -6,7 +6,7 @@
 #include "base/kdtree.h"
 #include "base/statistics.h"
 #include "base/vector.h"
-#include "surface/local_fit.h"
+#include "local/fit.h"
 
 enum { FEWEST_MARKERS = 4, WINDOWS = 6, WIDEST = 128, TRIALS = 300 };
 
@@ -30,18 +30,21 @@ static tp_local_value fit_window(const smoother *s, const double *values, size_t
       tp_kdtree_nearest(s->tree, points + 3 * i, window_size(dimension, window), near, distances);
   const tp_axes plane = tp_principal_axes(dimension, points, count, near);
   const double radius = sqrt(distances[count - 1]);
-  tp_local_fit fit = {.terms = dimension == 2 ? 3 : 6};
+  tp_local_fit fit;
+  tp_local_fit_start(&fit, tp_polynomial_size(dimension - 1, 2), true);
   for (size_t k = 0; k < count; k++) {
     double offset[3];
     tp_subtract(points + 3 * near[k], points + 3 * i, offset);
     const double u = tp_dot(offset, plane.axes[1]) / radius,
                  v = tp_dot(offset, plane.axes[2]) / radius;
     if (tp_is_finite(values + 3 * near[k])) {
-      tp_local_fit_add(&fit, (double[]){1, u, u * u, v, u * v, v * v}, exp(-2 * (u * u + v * v)),
-                       values + 3 * near[k]);
+      double terms[TP_FIT_MOST_TERMS];
+      tp_polynomial_terms(dimension - 1, 2, (double[]){u, v}, terms);
+      tp_local_fit_add(&fit, terms, exp(-2 * (u * u + v * v)), values + 3 * near[k]);
     }
   }
-  return tp_local_fit_solve(&fit, 1e-9);
+  tp_local_fit_solve(&fit, 1e-9, 0);
+  return tp_local_fit_centre(&fit);
 }
 
 /* The window that best predicts a marker from the others. */

@@ -1,11 +1,9 @@
 /* Both ways of joining markers are convex hulls: of their places in a plane lifted to a
  * paraboloid, which gives Delaunay's triangles, or of their directions from a centre. */
-#include <libqhull_r/qhull_ra.h>
-#include <stdlib.h>
-
 #include "base/axes.h"
 #include "base/context.h"
 #include "base/vector.h"
+#include "network/triangulation.h"
 #include "surface/markers.h"
 #include "surface/shell.h"
 
@@ -32,38 +30,6 @@ static void project(const tp_markers *markers, bool sheet, double *images) {
       images[(size_t)dimension * i + k] = image[k];
     }
   }
-}
-
-/* Returns the number of facets, at most 2 `count`; none if Qhull fails. */
-static size_t hull(int dimension, size_t count, double *images, bool lower_only, tp_index *facets) {
-  char *messages = NULL, options[] = "qhull QJ Pp";
-  size_t length = 0, found = 0;
-  FILE *sink = open_memstream(&messages, &length);
-  qhT *qh = malloc(sizeof *qh);
-  if (sink && qh) {
-    qh_zero(qh, sink);
-    if (qh_new_qhull(qh, dimension, (int)count, images, False, options, NULL, sink) == 0) {
-      for (facetT *facet = qh->facet_list; facet->next && found < 2 * count; facet = facet->next) {
-        if (lower_only && facet->normal[0] >= 0) {
-          continue;
-        }
-        for (int k = 0; k < dimension; k++) {
-          const vertexT *vertex = facet->vertices->e[k].p;
-          facets[(size_t)dimension * found + k] = qh_pointid(qh, vertex->point);
-        }
-        found++;
-      }
-    }
-    int blocks = 0, bytes = 0;
-    qh_freeqhull(qh, !qh_ALL);
-    qh_memfreeshort(qh, &blocks, &bytes);
-  }
-  if (sink) {
-    (void)fclose(sink);
-  }
-  free(qh);
-  free(messages);
-  return found;
 }
 
 /* Drops facets that bridge holes or fringe the edge, and returns whether the rest is the surface
@@ -112,7 +78,8 @@ tp_status tp_markers_join(tp_context *context, tp_arena *arena, const tp_markers
   }
   for (int sheet = 1; sheet >= 0; sheet--) {
     project(markers, sheet, images);
-    *facet_count = hull(markers->dimension, markers->count, images, sheet, *facets);
+    *facet_count =
+        tp_hull_facets(context, markers->dimension, markers->count, images, sheet, *facets);
     if (trim(markers, *facets, facet_count)) {
       return TP_OK;
     }

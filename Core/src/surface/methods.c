@@ -3,6 +3,7 @@
 
 #include "base/context.h"
 #include "base/vector.h"
+#include "particles/state.h"
 #include "solve/regions.h"
 #include "surface/state.h"
 
@@ -17,6 +18,9 @@ static tp_pressure_options pressure_options(const tp_surface_run *run) {
   options.solver = run->options->solver;
   options.reject_outliers = run->options->reject_outliers;
   options.estimate_uncertainty = run->options->estimate_uncertainty;
+  options.wall_condition = run->options->wall_condition;
+  options.noise_filter = run->options->noise_filter;
+  tp_copy(run->options->convection_velocity, options.convection_velocity);
   return options;
 }
 
@@ -120,6 +124,7 @@ tp_status tp_surface_by_network(tp_context *context, tp_surface_run *run) {
   run->region_count = nodes.regions.count;
   run->field->volume = volume;
   run->field->network = surface->network;
+  run->walls = &surface->pressure->momentum.walls;
   return TP_OK;
 }
 
@@ -135,10 +140,11 @@ static tp_status gather(tp_context *context, tp_surface *surface, int components
                 : TP_OUT_OF_MEMORY(context);
 }
 
-static tp_status weigh_tracks(tp_context *context, tp_surface *surface, tp_bins *bins) {
+static tp_status weigh_tracks(tp_context *context, const tp_surface_run *run, tp_bins *bins) {
+  tp_surface *surface = run->surface;
   const tp_particle_data *data = &surface->data;
-  if (!data->acceleration_uncertainties || surface->source != TP_GRADIENT_ACCELERATION ||
-      bins->fit != TP_BIN_LINEAR) {
+  if (!data->acceleration_uncertainties ||
+      run->forcing.options.source != TP_GRADIENT_ACCELERATION || bins->fit != TP_BIN_LINEAR) {
     return TP_OK;
   }
   const size_t count = surface->cloud->node_count;
@@ -154,16 +160,18 @@ static tp_status weigh_tracks(tp_context *context, tp_surface *surface, tp_bins 
   return TP_OK;
 }
 
-static tp_status pose_problem(tp_context *context, const tp_surface_run *run, tp_binning *problem) {
+static tp_status pose_problem(tp_context *context, tp_surface_run *run, tp_binning *problem) {
   tp_surface *surface = run->surface;
   const tp_cloud *cloud = surface->cloud;
   double *gradients = TP_NEW(&surface->results, double, 3 * cloud->node_count);
-  bool *outliers = TP_NEW(&surface->results, bool, cloud->node_count);
+
   if (surface->results.failed) {
     return TP_OUT_OF_MEMORY(context);
   }
   const tp_pressure_options options = pressure_options(run);
-  TP_TRY(tp_particle_gradients(context, cloud, &surface->data, &options, gradients, outliers));
+  TP_TRY(tp_forcing_find(context, cloud, &surface->data, &options, &run->forcing));
+  run->walls = &run->forcing.walls;
+  tp_forcing_gradients(&run->forcing, cloud, options.fluid.density, gradients);
   vectors_to_local(&cloud->frame, cloud->node_count, gradients, gradients);
   *problem = (tp_binning){
       .method = run->field->method,
@@ -172,7 +180,7 @@ static tp_status pose_problem(tp_context *context, const tp_surface_run *run, tp
       .motion = weigh_motion(context, run, gradients),
       .solver = run->options->solver,
       .limit = run->options->maximum_distance};
-  TP_TRY(weigh_tracks(context, surface, &problem->bins));
+  TP_TRY(weigh_tracks(context, run, &problem->bins));
   const bool known = run->reference.mode == TP_REFERENCE_KNOWN_PRESSURE;
   return gather(context, surface, 1, known ? surface->data.known_pressure : NULL, &problem->known);
 }

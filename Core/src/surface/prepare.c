@@ -1,29 +1,28 @@
 /* Makes a tp_surface: the wall fitted if need be, oriented, and cleared of stray particles. */
-#include <string.h>
 
 #include "base/parallel.h"
 #include "base/vector.h"
 #include "surface/state.h"
 
-static void *duplicate(tp_arena *arena, const void *source, size_t count, size_t size) {
-  void *copy = source ? tp_arena_allocate(arena, count, size) : NULL;
-  return copy ? memcpy(copy, source, count * size) : NULL;
-}
-
 static void copy_input(const tp_surface_input *input, tp_surface *surface) {
   tp_arena *arena = &surface->arena;
-  const size_t count = input->count, vector = 3 * sizeof(double);
+  const size_t count = input->count;
   tp_particle_data *data = &surface->data;
   *data = input->data;
-  data->velocities = duplicate(arena, data->velocities, count, vector);
-  data->accelerations = duplicate(arena, data->accelerations, count, vector);
-  data->acceleration_uncertainties =
-      duplicate(arena, data->acceleration_uncertainties, count,
-                data->uncertainty_components == 3 ? vector : sizeof(double));
-  data->gradients = duplicate(arena, data->gradients, count, vector);
-  data->known_pressure = duplicate(arena, data->known_pressure, count, sizeof(double));
+  data->velocities = TP_COPY(arena, double, data->velocities, 3 * count);
+  data->accelerations = TP_COPY(arena, double, data->accelerations, 3 * count);
+  data->acceleration_uncertainties = TP_COPY(arena, double, data->acceleration_uncertainties,
+                                             (data->uncertainty_components == 3 ? 3 : 1) * count);
+  data->gradients = TP_COPY(arena, double, data->gradients, 3 * count);
+  data->known_pressure = TP_COPY(arena, double, data->known_pressure, count);
+  data->reynolds_stresses = TP_COPY(arena, double, data->reynolds_stresses, 6 * count);
+  for (tp_snapshot *s = data->snapshots; s < data->snapshots + TP_MOST_FRAMES - 1; s++) {
+    s->positions = TP_COPY(arena, double, s->positions, 3 * s->count);
+    s->velocities = TP_COPY(arena, double, s->velocities, 3 * s->count);
+    s->usable = TP_COPY(arena, bool, s->usable, s->count);
+  }
   surface->wall = input->wall;
-  surface->wall.points = duplicate(arena, input->wall.points, input->wall.point_count, vector);
+  surface->wall.points = TP_COPY(arena, double, input->wall.points, 3 * input->wall.point_count);
 }
 
 static void measure_extent(size_t count, const double *points, double extent[2][3]) {
@@ -131,7 +130,11 @@ static tp_status prepare(tp_context *context, const tp_surface_input *input, tp_
     return TP_OUT_OF_MEMORY(context);
   }
   surface->source = input->source;
-  TP_TRY(tp_particle_source(context, input->count, &input->data, &surface->source, usable));
+  tp_gradient_source source = input->source;
+  TP_TRY(tp_particle_source(context, input->count, &input->data, &source, usable));
+  for (size_t i = 0; input->usable && i < input->count; i++) {
+    usable[i] = usable[i] && input->usable[i];
+  }
   measure_extent(input->count, input->positions, surface->extents[0]);
   measure_extent(input->wall.point_count, input->wall.points, surface->extents[1]);
   if (!isfinite(tp_surface_size(surface, 1))) {
@@ -149,6 +152,10 @@ static tp_status prepare(tp_context *context, const tp_surface_input *input, tp_
   if (surface->stray_count > 0) {
     TP_TRY(build(context, &particles, accelerations, input->sides, surface));
   }
+  tp_wall_velocities moving = {NULL, &surface->wall, input->data.wall_velocities};
+  TP_TRY(tp_wall_velocities_keep(context, &surface->arena, &moving));
+  surface->data.walls = moving.mesh;
+  surface->data.wall_velocities = moving.velocities;
   if (!surface->from_markers) {
     /* They are the caller's, and the shell has replaced them. */
     surface->wall.triangles = surface->wall.segments = NULL;

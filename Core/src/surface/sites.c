@@ -10,13 +10,13 @@ typedef struct {
   tp_arena *arena;
   const tp_shell *shell;
   double limit;
-  tp_sites *sites;
+  tp_wall_sites *sites;
 } builder;
 
 /* `side` is 1 for the side that `normal` points to, and -1 for the other. */
 static tp_index add_site(const builder *b, const double *point, const double *normal, double side,
                          const double *acceleration) {
-  tp_sites *sites = b->sites;
+  tp_wall_sites *sites = b->sites;
   sites->items =
       tp_arena_reserve(b->arena, sites->items, &sites->capacity, sites->count + 1, sizeof(tp_site));
   if (b->arena->failed) {
@@ -172,9 +172,9 @@ static tp_status survey_sites(tp_context *context, const builder *b, size_t firs
 }
 
 tp_status tp_sites_create(tp_context *context, tp_arena *arena, const tp_shell *shell,
-                          const tp_wall_mesh *mesh, double limit, tp_sites *sites) {
-  *sites = (tp_sites){.front_of_point = TP_NEW(arena, tp_index, mesh->point_count),
-                      .back_of_point = TP_NEW(arena, tp_index, mesh->point_count)};
+                          const tp_wall_mesh *mesh, double limit, tp_wall_sites *sites) {
+  *sites = (tp_wall_sites){.front_of_point = TP_NEW(arena, tp_index, mesh->point_count),
+                           .back_of_point = TP_NEW(arena, tp_index, mesh->point_count)};
   tp_index *backs = TP_NEW(arena, tp_index, shell->vertex_count);
   const builder b = {arena, shell, limit, sites};
   for (size_t v = 0; v < shell->vertex_count; v++) {
@@ -200,7 +200,8 @@ tp_status tp_sites_create(tp_context *context, tp_arena *arena, const tp_shell *
 }
 
 tp_status tp_sites_add_probes(tp_context *context, tp_arena *arena, const tp_shell *shell,
-                              size_t count, const double *points, double limit, tp_sites *sites) {
+                              size_t count, const double *points, double limit,
+                              tp_wall_sites *sites) {
   const tp_support *support = shell->support;
   const builder b = {arena, shell, limit, sites};
   const size_t first = sites->count;

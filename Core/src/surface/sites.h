@@ -20,16 +20,17 @@ typedef struct {
   /* [points of the mesh]: the site on each side of each, or TP_NONE. */
   tp_index *front_of_point, *back_of_point;
   double wetted_area; /* includes what lies too far from the particles to get sites */
-} tp_sites;
+} tp_wall_sites;
 
 /* A site per vertex and wetted side, and more inside facets that are coarser than the seeding.
  * `limit` is that of tp_support_distance. */
 tp_status tp_sites_create(tp_context *context, tp_arena *arena, const tp_shell *shell,
-                          const tp_wall_mesh *mesh, double limit, tp_sites *sites);
+                          const tp_wall_mesh *mesh, double limit, tp_wall_sites *sites);
 
 /* Appends a site without area for each of the world `points` [count][3]. One that has slipped
  * just behind the wall is put back on it. */
 tp_status tp_sites_add_probes(tp_context *context, tp_arena *arena, const tp_shell *shell,
-                              size_t count, const double *points, double limit, tp_sites *sites);
+                              size_t count, const double *points, double limit,
+                              tp_wall_sites *sites);
 
 #endif

@@ -35,6 +35,7 @@ tp_status tp_surface_options_check(tp_context *context, const tp_surface_options
   TP_TRY(tp_fluid_check(context, &options->fluid));
   TP_TRY(tp_reference_check(context, &options->reference));
   TP_TRY(tp_solver_options_check(context, &options->solver));
+  TP_TRY(tp_wall_condition_check(context, options->wall_condition));
   TP_TRY(check_length(context, "Grid Spacing", options->grid_spacing));
   TP_TRY(check_length(context, "Bin Size", options->bin_size));
   TP_TRY(check_length(context, "Maximum Distance", options->maximum_distance));
@@ -61,7 +62,7 @@ static void choose_anchors(tp_surface_run *run) {
   run->reference = options->reference;
   run->anchors = options->taps;
   if (options->taps.count > 0) {
-    run->reference = (tp_reference){0};
+    run->reference = (tp_reference){.provisional = true};
   } else if (options->reference.mode == TP_REFERENCE_POINT) {
     run->anchors = (tp_taps){1, options->reference.point, &options->reference.pressure};
   }
@@ -101,10 +102,13 @@ static tp_surface_values values_at_points(const tp_surface_run *run,
                                           const tp_index *site_of_point) {
   tp_arena *arena = &run->surface->results;
   const tp_surface_values *sites = &run->at_sites;
-  const tp_surface_values values =
+  tp_surface_values values =
       tp_surface_values_create(arena, run->surface->wall.point_count, sites->uncertainty != NULL);
+  values.shear = TP_NEW(arena, double, 3 * values.count);
   for (size_t i = 0; i < values.count && !arena->failed; i++) {
     const tp_index site = site_of_point[i];
+    tp_copy(site == TP_NONE ? (double[]){NAN, NAN, NAN} : sites->shear + 3 * site,
+            values.shear + 3 * i);
     if (site != TP_NONE && isfinite(sites->pressure[site])) {
       values.pressure[i] = sites->pressure[site];
       values.regions[i] = sites->regions[site];
@@ -174,24 +178,17 @@ static void report_particles(tp_context *context, const tp_surface_run *run) {
   }
 }
 
-tp_status tp_surface_solve(tp_context *context, tp_surface *surface,
-                           const tp_surface_options *options, tp_surface_field *field) {
-  tp_arena_release(&surface->results);
-  surface->results = (tp_arena){0};
-  *field = (tp_surface_field){0};
-  TP_TRY(tp_surface_options_check(context, options));
-  /* The network applies to every surface, and is as accurate as bins or more so at any noise. */
-  field->method = options->method == TP_SURFACE_AUTOMATIC ? TP_SURFACE_NETWORK : options->method;
-  tp_surface_run run = {
-      .surface = surface, .options = options, .wall_region = TP_NONE, .field = field};
-  choose_anchors(&run);
-  TP_TRY(place_sites(context, &run));
-  TP_TRY(field->method == TP_SURFACE_NETWORK ? tp_surface_by_network(context, &run)
-                                             : tp_surface_by_binning(context, &run));
-  TP_TRY(tp_surface_level(context, &run));
-  report_particles(context, &run);
-  tp_surface_sum_loads(context, &run);
-  TP_TRY(publish_wall(context, &run));
+static tp_status solve(tp_context *context, tp_surface_run *run) {
+  const tp_surface *surface = run->surface;
+  const tp_surface_field *field = run->field;
+  choose_anchors(run);
+  TP_TRY(place_sites(context, run));
+  TP_TRY(field->method == TP_SURFACE_NETWORK ? tp_surface_by_network(context, run)
+                                             : tp_surface_by_binning(context, run));
+  TP_TRY(tp_surface_level(context, run));
+  report_particles(context, run);
+  TP_TRY(tp_surface_sum_loads(context, run));
+  TP_TRY(publish_wall(context, run));
   tp_note_text(context, "Method", METHOD_NAMES[field->method]);
   if (surface->from_markers) {
     tp_note_number(context, "MarkerResidual", surface->markers.residual);
@@ -203,4 +200,19 @@ tp_status tp_surface_solve(tp_context *context, tp_surface *surface,
   }
   tp_note_number(context, "WettedSides", surface->shell.has_back ? 2 : 1);
   return tp_stage(context, NULL);
+}
+
+tp_status tp_surface_solve(tp_context *context, tp_surface *surface,
+                           const tp_surface_options *options, tp_surface_field *field) {
+  tp_arena_release(&surface->results);
+  surface->results = (tp_arena){0};
+  *field = (tp_surface_field){0};
+  TP_TRY(tp_surface_options_check(context, options));
+  /* The network applies to every surface, and is as accurate as bins or more so at any noise. */
+  field->method = options->method == TP_SURFACE_AUTOMATIC ? TP_SURFACE_NETWORK : options->method;
+  tp_surface_run run = {
+      .surface = surface, .options = options, .wall_region = TP_NONE, .field = field};
+  const tp_status status = solve(context, &run);
+  tp_forcing_release(&run.forcing);
+  return status;
 }

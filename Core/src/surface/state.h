@@ -2,13 +2,14 @@
 #ifndef TP_SURFACE_STATE_H
 #define TP_SURFACE_STATE_H
 
+#include "particles/forcing.h"
 #include "surface/bin_grid.h"
 #include "surface/markers.h"
 
 struct tp_surface {
   tp_arena arena;
   tp_particle_data data;
-  tp_gradient_source source;
+  tp_gradient_source source; /* as asked for */
   tp_wall_mesh wall;
   bool from_markers;
   tp_marker_summary markers;
@@ -29,13 +30,15 @@ typedef struct {
   tp_surface *surface;
   const tp_surface_options *options;
   tp_reference reference; /* for the volume solve */
-  tp_sites sites;
+  tp_wall_sites sites;
   tp_taps anchors; /* the taps, or the reference point; they are the last of the sites */
   size_t region_count;
   tp_surface_values at_sites;
   tp_index wall_region;  /* one that the wall touches */
   bool levels_unrelated; /* among all that it touches */
   tp_surface_field *field;
+  const tp_wall_model *walls; /* the method's */
+  tp_forcing forcing;         /* of a binned method */
 } tp_surface_run;
 
 /* These two fill the run's values at the sites, its region count and the field's volume. */
@@ -44,8 +47,8 @@ tp_status tp_surface_by_binning(tp_context *context, tp_surface_run *run);
 
 /* Shifts each region so that it meets its anchors on average. */
 tp_status tp_surface_level(tp_context *context, tp_surface_run *run);
-/* Sums the loads and reports what they leave out. */
-void tp_surface_sum_loads(tp_context *context, const tp_surface_run *run);
+/* Finds the shear at the sites, sums the loads and reports what they leave out. */
+tp_status tp_surface_sum_loads(tp_context *context, tp_surface_run *run);
 
 /* The error for a wall that no particle backs; `finding` opens the message. */
 tp_status tp_surface_fail_apart(tp_context *context, const tp_surface *surface,

@@ -14,11 +14,8 @@ enum { CROWD = 16, SAMPLES = 512, OUTLINE = 192, BOX_STARTS = 12 };
 static const double REACH = 1.4;
 
 static double crowd_radius(const tp_cloud *cloud, size_t node) {
-  tp_index nodes[CROWD + 1];
-  double distances[CROWD + 1];
-  const size_t found =
-      tp_kdtree_nearest(cloud->tree, cloud->points + 3 * node, CROWD + 1, nodes, distances);
-  return sqrt(distances[found - 1]);
+  const tp_sites sites = tp_cloud_sites(cloud);
+  return tp_crowd_radius(&sites, (tp_index)node, CROWD + 1);
 }
 
 static double box_volume(const tp_box *box, int dimension) {
@@ -113,10 +110,10 @@ tp_status tp_support_measure(tp_context *context, const tp_cloud *cloud, tp_supp
   const int dimension = cloud->frame.dimension;
   const double radius = tp_median(radii, SAMPLES);
   const double least_radius = tp_quantile(radii, SAMPLES, 0.05);
-  const double unit_ball = dimension == 2 ? M_PI : 4 * M_PI / 3;
+
   *support = (tp_support){.cloud = cloud,
                           .dimension = dimension,
-                          .spacing = radius * pow(unit_ball / CROWD, 1.0 / dimension),
+                          .spacing = tp_ball_spacing(dimension, radius, CROWD),
                           .reach = REACH * radius,
                           .least_reach = REACH * least_radius,
                           .hair = 1e-3 * least_radius,
@@ -139,45 +136,21 @@ bool tp_support_contains(const tp_support *support, const double *point, const d
   return true;
 }
 
-size_t tp_nearest_visible(const tp_kdtree *tree, const double *viewpoints, const tp_walls *walls,
-                          const double *from, size_t wanted, tp_index *nodes,
-                          double *distances_squared) {
-  for (size_t asked = wanted;; asked *= 4) {
-    asked = asked < TP_MOST_NEIGHBOURS ? asked : TP_MOST_NEIGHBOURS;
-    const size_t found = tp_kdtree_nearest(tree, from, asked, nodes, distances_squared);
-    tp_wall_point wall;
-    if (found == 0 ||
-        (wanted > 4 && !tp_walls_nearest(walls, from, sqrt(distances_squared[found - 1]), &wall))) {
-      return found < wanted ? found : wanted;
-    }
-    size_t kept = 0;
-    for (size_t k = 0; k < found && kept < wanted; k++) {
-      if (!tp_walls_block(walls, from, viewpoints + 3 * nodes[k])) {
-        nodes[kept] = nodes[k];
-        distances_squared[kept++] = distances_squared[k];
-      }
-    }
-    if (kept == wanted || found < asked || asked == TP_MOST_NEIGHBOURS) {
-      return kept;
-    }
-  }
-}
-
 double tp_support_distance(const tp_support *support, const double *viewpoint, double limit) {
   const tp_cloud *cloud = support->cloud;
-  tp_index nodes[TP_MOST_NEIGHBOURS];
-  double distances[TP_MOST_NEIGHBOURS];
-  if (!tp_nearest_visible(cloud->tree, cloud->viewpoints, cloud->walls, viewpoint, 1, nodes,
-                          distances)) {
+  const tp_sites sites = tp_cloud_sites(cloud);
+  tp_index node;
+  double square;
+  if (!tp_nearest_visible(&sites, viewpoint, viewpoint, false, 1, &node, &square)) {
     return NAN;
   }
-  const double distance = sqrt(distances[0]);
+  const double distance = sqrt(square);
   if (limit == 0 && distance <= support->least_reach) {
     return distance;
   }
   if (limit == 0) {
     /* Capped, or a lone stray would back everything between itself and the rest. */
-    limit = tp_min(REACH * crowd_radius(cloud, (size_t)nodes[0]), 3 * support->reach);
+    limit = tp_min(REACH * crowd_radius(cloud, (size_t)node), 3 * support->reach);
   }
   return distance <= limit ? distance : NAN;
 }

@@ -2,8 +2,7 @@
 #ifndef TP_SURFACE_SUPPORT_H
 #define TP_SURFACE_SUPPORT_H
 
-#include "base/arena.h"
-#include "trackpressure/network.h"
+#include "local/reach.h"
 
 typedef struct {
   double axes[3][3];
@@ -26,14 +25,6 @@ tp_status tp_support_measure(tp_context *context, const tp_cloud *cloud, tp_supp
  * unit `normal`. */
 bool tp_support_contains(const tp_support *support, const double *point, const double *normal,
                          double gap);
-
-enum { TP_MOST_NEIGHBOURS = 256 };
-
-/* Fills `nodes` and `distances_squared` [TP_MOST_NEIGHBOURS] with up to `wanted` of the nearest
- * points of `tree` that no wall hides; `viewpoints` are theirs. Returns how many. */
-size_t tp_nearest_visible(const struct tp_kdtree *tree, const double *viewpoints,
-                          const struct tp_walls *walls, const double *from, size_t wanted,
-                          tp_index *nodes, double *distances_squared);
 
 /* The distance to the nearest particle in sight, or NaN if that is beyond `limit`. A limit of 0
  * follows the seeding round that particle. */

@@ -6,7 +6,7 @@
 typedef struct {
   const tp_binning *problem;
   const tp_bin_grid *grid;
-  const tp_sites *sites;
+  const tp_wall_sites *sites;
   const tp_surface_values *values;
 } transfer;
 
@@ -101,10 +101,10 @@ static void transfer_to_site(const transfer *t, size_t index) {
   const bool kernel =
       method == TP_SURFACE_KERNEL_INTEGRATION || method == TP_SURFACE_BOUNDARY_FITTED;
   const size_t wanted = kernel ? 2 * (size_t)support->dimension : 1;
-  tp_index nodes[TP_MOST_NEIGHBOURS];
-  double distances[TP_MOST_NEIGHBOURS];
-  const size_t count = tp_nearest_visible(grid->tree, grid->fluid_viewpoints, support->cloud->walls,
-                                          site->viewpoint, wanted, nodes, distances);
+  tp_index nodes[TP_MOST_VISIBLE];
+  double distances[TP_MOST_VISIBLE];
+  const size_t count =
+      tp_bin_grid_nearest(grid, support->cloud, site->viewpoint, wanted, nodes, distances);
   if (count == 0 || sqrt(distances[0]) > 2 * grid->spacing + support->reach) {
     return;
   }
@@ -139,7 +139,7 @@ static bool transfer_to_sites(void *shared, int thread, size_t first, size_t end
 }
 
 tp_status tp_bin_grid_evaluate(tp_context *context, const tp_binning *problem,
-                               const tp_bin_grid *grid, const tp_sites *sites,
+                               const tp_bin_grid *grid, const tp_wall_sites *sites,
                                const tp_surface_values *values) {
   transfer t = {problem, grid, sites, values};
   TP_TRY(tp_stage(context, "WallPressure"));

@@ -3,7 +3,7 @@
 #ifndef TP_TRACKS_GAPS_H
 #define TP_TRACKS_GAPS_H
 
-#include "tracks/smoother.h"
+#include "tracks/analysis.h"
 
 /* Lists the gaps and puts a first guess into each. */
 void tp_gaps_bridge(const tp_window *window, tp_track *track, tp_analysis *analysis);

@@ -143,7 +143,7 @@ static void a_frame_depends_on_neither_the_order_of_steps_nor_the_threads(void *
   }
 
   /* A new reference needs no new fit, and holds on a probe as at the particles. */
-  stepped.options.reference = (tp_reference){TP_REFERENCE_POINT, {12, 12, 0}, 100, 0};
+  stepped.options.reference = (tp_reference){TP_REFERENCE_POINT, {12, 12, 0}, 100, 0, false};
   assert_ok(f->context, try_frame(f, &stepped, 15));
   assert_true(isnan(tp_context_number(f->context, "AssimilateSeconds")));
   assert_ok(f->context, tp_assimilation_evaluate(f->context, stepped.assimilation, 1,

@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "trackpressure/flows.h"
 
-enum { FLOW_COUNT = TP_FLOW_GAUSSIAN_VORTEX + 1 };
+enum { FLOW_COUNT = TP_FLOW_STOKES_LAYER + 1 };
 
 /* Scales that differ from 1 and from each other, and a viscosity that matters. */
 static tp_flow scaled_flow(tp_flow_kind kind) {

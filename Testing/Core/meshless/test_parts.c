@@ -149,7 +149,7 @@ static void missing_accelerations_never_make_a_flow_steady(void **state) {
   tp_gradient_source source = TP_GRADIENT_AUTOMATIC;
   assert_refused(f->context, tp_meshless_source(f->context, 1, &data, &source, NULL),
                  "no finite value");
-  data.snapshots[0] = (tp_meshless_snapshot){1, vector, vector, 0.1};
+  data.snapshots[0] = (tp_meshless_snapshot){1, vector, vector, 0.1, NULL};
   source = TP_GRADIENT_AUTOMATIC;
   assert_ok(f->context, tp_meshless_source(f->context, 1, &data, &source, NULL));
   assert_int_equal(source, TP_GRADIENT_TIME_RESOLVED_VELOCITY);

@@ -114,8 +114,9 @@ static void every_source_gives_the_unsteady_pressure(void **state) {
   study s = sample(*state, TP_FLOW_TAYLOR_GREEN, 800, 0, 0.1);
   const study before = sample(*state, TP_FLOW_TAYLOR_GREEN, 700, 0, 0.05);
   const study after = sample(*state, TP_FLOW_TAYLOR_GREEN, 750, 0, 0.2);
-  s.data.snapshots[0] = (tp_meshless_snapshot){700, before.positions, before.velocities, -0.05};
-  s.data.snapshots[1] = (tp_meshless_snapshot){750, after.positions, after.velocities, 0.1};
+  s.data.snapshots[0] =
+      (tp_meshless_snapshot){700, before.positions, before.velocities, -0.05, NULL};
+  s.data.snapshots[1] = (tp_meshless_snapshot){750, after.positions, after.velocities, 0.1, NULL};
   assert_between(error_of(&s), 0, 1e-3);
   s.data.accelerations = s.accelerations;
   assert_between(error_of(&s), 0, 1e-3);

@@ -127,7 +127,7 @@ static void smoothing_untangles_a_grid_and_deformation_spares_its_top(void **sta
     points[i / SIDE][i % SIDE][1] = fractions[i / SIDE];
     heights[i % SIDE] = 0.2 * sin(M_PI * (i % SIDE) / 8);
   }
-  tp_block block = {2, {SIDE, SIDE, 1}, SIDE, (double *)points, fractions};
+  tp_fitted_grid block = {2, {SIDE, SIDE, 1}, SIDE, (double *)points, fractions};
   points[4][4][0] += 0.3;
   assert_true(tp_block_folds(&block) > 0);
   assert_ok(f->context, tp_block_smooth(f->context, 400, &block));
@@ -226,7 +226,8 @@ static void every_reference_sets_the_level_of_the_wall(void **state) {
   const double taps[] = {s.exact[3] + 50.1, scene_pressure(tap_points + 3) + 49.9, 0};
   for (int method = TP_SURFACE_BOUNDARY_FITTED; method <= TP_SURFACE_NETWORK; method++) {
     s.options.taps.count = 0;
-    s.options.reference = (tp_reference){TP_REFERENCE_POINT, {s.points[21], s.points[22]}, 50, 0};
+    s.options.reference =
+        (tp_reference){TP_REFERENCE_POINT, {s.points[21], s.points[22]}, 50, 0, false};
     assert_ok(f->context, scene_solve(&s, method));
     assert_near(s.field.front.pressure[7], 50, 1e-5);
     s.options.reference.mode = TP_REFERENCE_KNOWN_PRESSURE;
@@ -246,14 +247,14 @@ static void every_reference_sets_the_level_of_the_wall(void **state) {
 static void bernoulli_gives_the_stagnation_pressure(void **state) {
   fixture *f = *state;
   scene s = scene_of_flow(f, tp_flow_default(TP_FLOW_POTENTIAL_SPHERE), 5000, 0, 0, 16);
-  s.options.reference = (tp_reference){TP_REFERENCE_BERNOULLI, {0}, 10, 1};
+  s.options.reference = (tp_reference){TP_REFERENCE_BERNOULLI, {0}, 10, 1, false};
   assert_ok(f->context, scene_solve(&s, TP_SURFACE_NETWORK));
   assert_near(s.field.front.pressure[0], 10.5, 0.03);
   assert_refused(f->context, scene_solve(&s, TP_SURFACE_BOUNDARY_FITTED), "Network");
   scene_release(&s);
   /* At time 0 the membrane's potential is at its peak, so the steady equation holds. */
   s = scene_of_flow(f, tp_flow_default(TP_FLOW_MEMBRANE), 3000, 0, 0, 16);
-  s.options.reference = (tp_reference){TP_REFERENCE_BERNOULLI, {0}, 10, 1};
+  s.options.reference = (tp_reference){TP_REFERENCE_BERNOULLI, {0}, 10, 1, false};
   assert_ok(f->context, scene_solve(&s, TP_SURFACE_BOUNDARY_FITTED));
   assert_near(s.field.front.pressure[144], 10.5 + s.exact[144], 0.02);
   scene_release(&s);

@@ -39,7 +39,7 @@ static void loads_on_a_body_follow_gauss_theorem(void **state) {
     scene s = scene_of_quadratic(f, dimension, 1500);
     scene_set_wall(&s, dimension, 48, dimension == 2 ? circle : ball);
     scene_remove(&s, in_ball);
-    s.options.reference = (tp_reference){TP_REFERENCE_POINT, {0.8, 0.8, 0}, 1e5, 2};
+    s.options.reference = (tp_reference){TP_REFERENCE_POINT, {0.8, 0.8, 0}, 1e5, 2, false};
     s.options.moment_center[0] = 1;
     s.options.reference_area = 3;
     s.options.reference_length = 5;
@@ -132,7 +132,7 @@ static void a_wall_larger_than_the_volume_has_values_only_beside_particles(void 
   fixture *f = *state;
   scene s = scene_of_quadratic(f, 3, 5000);
   scene_remove(&s, below);
-  s.options.reference = (tp_reference){TP_REFERENCE_POINT, {0}, 10, 0};
+  s.options.reference = (tp_reference){TP_REFERENCE_POINT, {0}, 10, 0, false};
   s.options.ambient_pressure = 4;
   for (int method = TP_SURFACE_BOUNDARY_FITTED; method <= TP_SURFACE_NETWORK; method++) {
     for (int edges = 1; edges <= 32; edges += 31) {

@@ -1,0 +1,145 @@
+#include "particles/increments.h"
+
+#include "base/parallel.h"
+#include "base/vector.h"
+
+typedef struct {
+  const tp_network *network;
+  const double *gradients;
+  double *increments;
+} trapezoid_rule;
+
+static bool apply_trapezoid_rule(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const trapezoid_rule *rule = shared;
+  const double *points = rule->network->cloud->points, *heights = rule->network->cloud->heights;
+  for (size_t link = first; link < end; link++) {
+    const tp_index from = rule->network->links[2 * link], to = rule->network->links[2 * link + 1];
+    double step[3];
+    tp_subtract(points + 3 * to, points + 3 * from, step);
+    step[2] += heights ? heights[to] - heights[from] : 0;
+    const double increment =
+        (tp_dot(rule->gradients + 3 * from, step) + tp_dot(rule->gradients + 3 * to, step)) / 2;
+    rule->increments[link] = isfinite(increment) ? increment : 0;
+  }
+  return true;
+}
+
+tp_status tp_trapezoid_increments(tp_context *context, const tp_network *network,
+                                  const double *gradients, double *increments) {
+  trapezoid_rule rule = {.network = network, .gradients = gradients};
+  rule.increments = increments;
+  return tp_parallel_for(context, network->link_count, 65536, apply_trapezoid_rule, &rule);
+}
+
+/* The pressure also varies across a sheet that is not quite flat, so that is fitted in 3D. */
+static const tp_cloud *with_heights(tp_arena *arena, const tp_cloud *cloud) {
+  double highest = 0;
+  for (size_t i = 0; cloud->heights && i < cloud->node_count; i++) {
+    highest = tp_max(highest, fabs(cloud->heights[i]));
+  }
+  if (!cloud->heights || highest <= 1e-4 * cloud->spacing) {
+    return cloud;
+  }
+  tp_cloud *raised = TP_NEW(arena, tp_cloud, 1);
+  double *points = TP_NEW(arena, double, 3 * cloud->node_count);
+  if (arena->failed) {
+    return cloud;
+  }
+  for (size_t i = 0; i < 3 * cloud->node_count; i++) {
+    points[i] = i % 3 == 2 ? cloud->heights[i / 3] : cloud->points[i];
+  }
+  *raised = *cloud;
+  raised->frame.dimension = 3;
+  raised->points = points;
+  return raised;
+}
+
+tp_status tp_potential_patches(tp_context *context, tp_arena *arena, const tp_cloud *cloud,
+                               tp_patches *patches) {
+  const bool planar = cloud->frame.dimension == 2;
+  return tp_patches_create(context, arena, with_heights(arena, cloud), planar ? 48 : 64,
+                           planar ? 16 : 22, patches);
+}
+
+typedef struct {
+  const tp_network *network;
+  const tp_field_fit *field;
+  tp_process_fit *fits;
+  size_t *first_link;     /* [node_count + 1] */
+  unsigned char *slot_of; /* [node_count]: 1 + the place in the patch at hand, or 0 */
+  double *increments;
+  float *support; /* [link_count]: the sum of the patches' weights */
+} link_blend;
+
+/* Results are the members' potentials, then their weights. */
+static void integrate_patch(void *shared, int thread, size_t index, double *results) {
+  const link_blend *b = shared;
+  const tp_cloud *cloud = b->field->patches.cloud;
+  const tp_node_patch patch = tp_patches_at(&b->field->patches, index);
+  tp_process_fit *fit = b->fits + thread;
+  results[0] = NAN;
+  if (tp_regression_fit(fit, cloud, patch, &b->field->observations, &b->field->model)) {
+    for (int i = 0; i < patch.count; i++) {
+      results[i] = tp_basis_potential(&fit->basis, fit->coefficients,
+                                      cloud->points + 3 * patch.members[i], NULL);
+    }
+    tp_patch_weights(cloud, patch, results + patch.count);
+  }
+}
+
+static void blend_patch(void *shared, size_t index, const double *potentials) {
+  const link_blend *b = shared;
+  const tp_node_patch patch = tp_patches_at(&b->field->patches, index);
+  const double *weights = potentials + patch.count;
+  if (isnan(potentials[0])) {
+    return;
+  }
+  for (int i = 0; i < patch.count; i++) {
+    b->slot_of[patch.members[i]] = (unsigned char)(i + 1);
+  }
+  for (int i = 0; i < patch.count; i++) {
+    const tp_index node = patch.members[i];
+    for (size_t link = b->first_link[node]; link < b->first_link[node + 1]; link++) {
+      const int j = b->slot_of[b->network->links[2 * link + 1]] - 1;
+      if (j >= 0) {
+        const double weight = weights[i] * weights[j], support = b->support[link] + weight;
+        b->increments[link] +=
+            weight / support * (potentials[j] - potentials[i] - b->increments[link]);
+        b->support[link] = (float)support;
+      }
+    }
+  }
+  for (int i = 0; i < patch.count; i++) {
+    b->slot_of[patch.members[i]] = 0;
+  }
+}
+
+tp_status tp_regression_increments(tp_context *context, const tp_network *network,
+                                   const tp_field_fit *fit, double *increments, double *weights) {
+  const size_t node_count = network->cloud->node_count;
+  tp_arena arena = {0};
+  link_blend b = {.network = network,
+                  .field = fit,
+                  .fits = tp_regressions_create(context, &arena, fit->patches.size),
+                  .first_link = TP_NEW(&arena, size_t, node_count + 1),
+                  .slot_of = TP_NEW(&arena, unsigned char, node_count),
+                  .support = TP_NEW(&arena, float, network->link_count)};
+  b.increments = increments;
+  tp_status status = arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
+  if (status == TP_OK) {
+    for (size_t node = 0, link = 0; node < node_count; b.first_link[++node] = link) {
+      while (link < network->link_count && (size_t)network->links[2 * link] == node) {
+        link++;
+      }
+    }
+    const tp_patch_job job = {&b, 2 * (size_t)fit->patches.size, integrate_patch, blend_patch};
+    status = tp_patches_run(context, &fit->patches, &job);
+  }
+  for (size_t link = 0; status == TP_OK && link < network->link_count; link++) {
+    const double half = 0.2;
+    weights[link] *= (b.support[link] + 0.005 * half) / (b.support[link] + half);
+  }
+  tp_arena_release(&arena);
+  return status;
+}

@@ -1,0 +1,258 @@
+/* The pressure between the particles. Each of a point's nearest nodes offers its own pressure
+ * plus the change that its patch predicts on the way there, and Franke and Little's weights blend
+ * the offers. The result is continuous and passes through the nodes' values. */
+#include <string.h>
+
+#include "base/parallel.h"
+#include "base/vector.h"
+#include "local/reach.h"
+#include "particles/state.h"
+
+enum { DONORS = 6, NEIGHBOURS = 16 };
+
+typedef struct {
+  int count;
+  tp_index nodes[DONORS];
+  float distance; /* to the nearest, in local spacings */
+  double weights[DONORS];
+} donors;
+
+typedef struct {
+  const tp_pressure *solution;
+  const tp_frame *frame;
+  const tp_cloud *cloud; /* of the patches */
+  tp_sites sites;
+  const tp_pressure_probe *probe;
+  const tp_index *region_of;
+  donors *donors;        /* [probe->count] */
+  double *offers;        /* [probe->count][DONORS] */
+  double *slopes;        /* [probe->count][DONORS][3], or NULL */
+  size_t *first_request; /* [patch count + 2] */
+  size_t *requests;      /* point * DONORS + donor, grouped by patch */
+  tp_process_fit *fits;
+  size_t first; /* the probe's point at which this batch starts */
+} probing;
+
+/* Unlike tp_frame_point_to_local, this keeps the height above the plane of a 2D cloud. */
+static void local_point(const probing *p, const double *points, size_t i, double *local) {
+  double offset[3];
+  tp_subtract(points + 3 * (p->first + i), p->frame->origin, offset);
+  for (int k = 0; k < 3; k++) {
+    local[k] = tp_dot(p->frame->axes[k], offset);
+  }
+}
+
+/* The edge of the cube, or square, that each particle near `node` has to itself. */
+static double spacing_at(const probing *p, tp_index node) {
+  const tp_patches *patches = &p->solution->regression.patches;
+  const tp_node_patch patch = tp_patches_at(patches, (size_t)patches->home[node]);
+  const int count = patch.count < 2 * NEIGHBOURS ? patch.count : 2 * NEIGHBOURS;
+  const double radius = sqrt(tp_distance_squared(p->cloud->points + 3 * patch.members[0],
+                                                 p->cloud->points + 3 * patch.members[count - 1]));
+  return tp_ball_spacing(p->frame->dimension, radius, count);
+}
+
+static void choose_donors(const probing *p, size_t i, donors *d) {
+  const tp_pressure_probe *probe = p->probe;
+  double point[3], viewpoint[3], distances[DONORS + 1] = {0};
+  local_point(p, probe->points, i, point);
+  local_point(p, probe->viewpoints ? probe->viewpoints : probe->points, i, viewpoint);
+  tp_outlook outlook = {.viewpoint = {viewpoint[0], viewpoint[1], viewpoint[2]}};
+  outlook.viewpoint[2] = p->frame->dimension == 2 ? 0 : viewpoint[2];
+  d->count = 0;
+  if (!tp_is_finite(viewpoint) || !isfinite(tp_dot(point, point)) ||
+      (probe->viewpoints ? tp_walls_in_solid(p->cloud->walls, outlook.viewpoint)
+                         : !tp_outlook_find(&p->sites, point, &outlook))) {
+    return;
+  }
+  tp_index near[DONORS + 1];
+  const int found = tp_visible_nodes(p->cloud, point, outlook.viewpoint, DONORS + 1, near);
+  for (int k = 0; k < found; k++) {
+    distances[k] = sqrt(tp_distance_squared(point, p->cloud->points + 3 * near[k]));
+  }
+  if (found == 0 || p->region_of[near[0]] == TP_NONE) {
+    return;
+  }
+  const double spacing = spacing_at(p, near[0]);
+  if (!(distances[0] <= probe->reach * spacing) &&
+      (probe->reach > 0 ||
+       !tp_is_among_sites(&p->sites, point, &outlook, distances[0] / spacing))) {
+    return;
+  }
+  d->distance = (float)(distances[0] / spacing);
+  const double rim = 1.001 * distances[found - 1] + 1e-6 * spacing;
+  double total = 0;
+  for (int k = 0; k < found && k < DONORS; k++) {
+    if (p->region_of[near[k]] == p->region_of[near[0]]) {
+      const double closeness = (rim - distances[k]) / (distances[k] + 1e-9 * spacing);
+      d->nodes[d->count] = near[k];
+      total += d->weights[d->count++] = closeness * closeness;
+    }
+  }
+  for (int k = 0; k < d->count; k++) {
+    d->weights[k] /= total;
+  }
+}
+
+static bool choose_all_donors(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const probing *p = shared;
+  for (size_t i = first; i < end; i++) {
+    choose_donors(p, i, p->donors + i);
+  }
+  return true;
+}
+
+static void group_requests(const probing *p, size_t count) {
+  const tp_patches *patches = &p->solution->regression.patches;
+  memset(p->first_request, 0, (patches->count + 2) * sizeof *p->first_request);
+  for (size_t i = 0; i < count; i++) {
+    for (int k = 0; k < p->donors[i].count; k++) {
+      p->first_request[patches->home[p->donors[i].nodes[k]] + 2]++;
+    }
+  }
+  for (size_t patch = 0; patch < patches->count; patch++) {
+    p->first_request[patch + 2] += p->first_request[patch + 1];
+  }
+  for (size_t i = 0; i < count; i++) {
+    for (int k = 0; k < p->donors[i].count; k++) {
+      p->requests[p->first_request[patches->home[p->donors[i].nodes[k]] + 1]++] =
+          i * DONORS + (size_t)k;
+    }
+  }
+}
+
+static void answer_requests(const probing *p, size_t index, tp_process_fit *fit) {
+  const tp_pressure *solution = p->solution;
+  const tp_node_patch patch = tp_patches_at(&solution->regression.patches, index);
+  const bool fitted = tp_regression_fit(fit, p->cloud, patch, &solution->regression.observations,
+                                        &solution->regression.model);
+  double at_members[TP_MOST_MEMBERS] = {0}, at_point = 0, slope[3] = {0};
+  for (int i = 0; fitted && i < patch.count; i++) {
+    at_members[i] = tp_basis_potential(&fit->basis, fit->coefficients,
+                                       p->cloud->points + 3 * patch.members[i], NULL);
+  }
+  for (size_t r = p->first_request[index], last = SIZE_MAX; r < p->first_request[index + 1]; r++) {
+    const size_t request = p->requests[r], i = request / DONORS;
+    const tp_index node = p->donors[i].nodes[request % DONORS];
+    double point[3], change;
+    local_point(p, p->probe->points, i, point);
+    point[2] = p->cloud->frame.dimension == 2 ? 0 : point[2];
+    if (fitted) {
+      if (i != last) {
+        at_point =
+            tp_basis_potential(&fit->basis, fit->coefficients, point, p->slopes ? slope : NULL);
+        last = i;
+      }
+      int member = 0;
+      while (member < patch.count - 1 && patch.members[member] != node) {
+        member++;
+      }
+      change = at_point - at_members[member];
+    } else {
+      tp_copy(solution->momentum.forcing + 3 * node, slope);
+      tp_subtract(point, p->cloud->points + 3 * node, point);
+      change = tp_dot(slope, point);
+    }
+    p->offers[request] = solution->pressure[node] + solution->scale * change;
+    if (p->slopes) {
+      tp_scale(solution->scale, slope, p->slopes + 3 * request);
+    }
+  }
+}
+
+static bool answer_patches(void *shared, int thread, size_t first, size_t end) {
+  const probing *p = shared;
+  for (size_t index = first; index < end; index++) {
+    if (p->first_request[index] < p->first_request[index + 1]) {
+      answer_requests(p, index, p->fits + thread);
+    }
+  }
+  return true;
+}
+
+/* The donors' own variance, and that of an error in the gradient which grows on the way. */
+static double uncertainty_at(const probing *p, const donors *d) {
+  const tp_pressure *solution = p->solution;
+  double variance = 0, slope_variance = 0;
+  for (int k = 0; k < d->count; k++) {
+    const double *sizes = solution->error_sizes + 3 * d->nodes[k];
+    variance += d->weights[k] * pow(solution->uncertainty[d->nodes[k]], 2);
+    slope_variance += tp_dot(sizes, sizes) / (p->cloud->frame.dimension * d->count);
+  }
+  const double way = solution->scale * spacing_at(p, d->nodes[0]) * d->distance * d->distance;
+  return sqrt(variance + way * way * slope_variance);
+}
+
+static void blend_offers(const probing *p, size_t i) {
+  const tp_pressure_probe *probe = p->probe;
+  const donors *d = p->donors + i;
+  const size_t out = p->first + i;
+  const double start = d->count > 0 ? 0 : NAN;
+  double slope[3] = {start, start, start};
+  probe->pressure[out] = start;
+  for (int k = 0; k < d->count; k++) {
+    probe->pressure[out] += d->weights[k] * p->offers[i * DONORS + (size_t)k];
+    if (p->slopes) {
+      tp_add_scaled(slope, d->weights[k], p->slopes + 3 * (i * DONORS + (size_t)k), slope);
+    }
+  }
+  if (probe->gradients) {
+    tp_frame_vector_to_world(p->frame, slope, probe->gradients + 3 * out);
+  }
+  if (probe->uncertainty) {
+    probe->uncertainty[out] =
+        d->count > 0 && p->solution->has_uncertainty ? uncertainty_at(p, d) : NAN;
+  }
+  if (probe->regions) {
+    probe->regions[out] = d->count > 0 ? p->region_of[d->nodes[0]] : TP_NONE;
+  }
+}
+
+static tp_status evaluate(tp_context *context, tp_arena *arena, probing *p) {
+  const tp_patches *patches = &p->solution->regression.patches;
+  const size_t total = p->probe->count, batch = total < 500000 ? total : 500000;
+  p->donors = TP_NEW(arena, donors, batch);
+  p->offers = TP_NEW(arena, double, batch *DONORS);
+  p->slopes = p->probe->gradients ? TP_NEW(arena, double, 3 * batch * DONORS) : NULL;
+  p->first_request = TP_NEW(arena, size_t, patches->count + 2);
+  p->requests = TP_NEW(arena, size_t, batch * DONORS);
+  p->fits = tp_regressions_create(context, arena, patches->size);
+  if (arena->failed) {
+    return TP_OUT_OF_MEMORY(context);
+  }
+  for (; p->first < total; p->first += batch) {
+    const size_t count = total - p->first < batch ? total - p->first : batch;
+    TP_TRY(tp_parallel_for(context, count, 256, choose_all_donors, p));
+    group_requests(p, count);
+    TP_TRY(tp_parallel_for(context, patches->count, 4, answer_patches, p));
+    for (size_t i = 0; i < count; i++) {
+      blend_offers(p, i);
+    }
+  }
+  return tp_stage(context, NULL);
+}
+
+tp_status tp_pressure_evaluate(tp_context *context, tp_pressure *pressure,
+                               const tp_pressure_probe *probe) {
+  if (!pressure->solved) {
+    return TP_FAIL(context, TP_ERROR_ARGUMENT,
+                   "There is no pressure to evaluate. Call tp_pressure_solve first.");
+  }
+  if (!(probe->reach >= 0)) {
+    return TP_FAIL(context, TP_ERROR_ARGUMENT,
+                   "The probe's reach is %g. Make it positive, or 0 for automatic.", probe->reach);
+  }
+  TP_TRY(tp_pressure_prepare_regression(context, pressure));
+  TP_TRY(tp_stage(context, "Probe"));
+  tp_arena arena = {0};
+  probing p = {.solution = pressure,
+               .frame = &pressure->network->cloud->frame,
+               .cloud = pressure->regression.patches.cloud,
+               .sites = tp_cloud_sites(pressure->network->cloud),
+               .probe = probe,
+               .region_of = tp_integrator_regions(pressure->integral.integrator).of_node};
+  const tp_status status = evaluate(context, &arena, &p);
+  tp_arena_release(&arena);
+  return status;
+}

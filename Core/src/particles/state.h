@@ -1,0 +1,68 @@
+/* The stages of a pressure solution. Each owns its memory and is dropped when an earlier one
+ * changes. All but the last are per unit density. */
+#ifndef TP_PARTICLES_STATE_H
+#define TP_PARTICLES_STATE_H
+
+#include "particles/forcing.h"
+
+typedef struct {
+  tp_arena arena;
+  tp_pressure_method method;
+  double *weights, *increments; /* [link_count] */
+} tp_link_stage;
+
+typedef struct {
+  tp_arena arena;
+  tp_integrator *integrator;
+  bool prescribed; /* whether known pressures hold nodes */
+  tp_solver_options solver;
+  double *particular;  /* [node_count]: zero where the pressure is known */
+  double *homogeneous; /* [node_count], Pa: what the known pressures add; or NULL */
+  double iterations, residual;
+  /* The uncertainty; NULL until it is asked for. */
+  float *error_draws; /* [TP_DRAW_COUNT][node_count] */
+  double *bias;       /* [node_count]: the difference from the Gaussian process, or NULL */
+} tp_integral_stage;
+
+struct tp_pressure {
+  tp_arena arena;
+  const tp_network *network;
+  tp_forcing_input input;
+
+  double *known; /* [node_count], or NULL */
+  tp_forcing momentum;
+  tp_field_fit regression; /* of the forcing; its patches last, its model follows the momentum */
+  bool has_model;
+  double *divergences;
+  tp_link_stage links;
+  tp_integral_stage integral;
+  double *error_sizes; /* [node_count][3], of the forcing; with the error draws */
+  /* The last result. */
+  bool solved, has_uncertainty;
+  double scale;
+  tp_level *level; /* with the uncertainty */
+  double *pressure, *gradients, *uncertainty, *vorticity, *q_criterion;
+};
+
+/* Allocates `*array` [node_count][components] unless it exists; NULL if memory ran out. */
+static inline double *tp_pressure_provide(tp_pressure *p, double **array, size_t components) {
+  if (!*array) {
+    *array = TP_NEW(&p->arena, double, components * p->network->cloud->node_count);
+  }
+  return *array;
+}
+
+/* Makes `regression` ready for fits. */
+tp_status tp_pressure_prepare_regression(tp_context *context, tp_pressure *pressure);
+/* Fills `links`, which is empty, for its method. */
+tp_status tp_pressure_find_links(tp_context *context, tp_pressure *pressure, tp_link_stage *links);
+
+/* Fills the error draws and the bias of the integral stage. */
+tp_status tp_pressure_draw_errors(tp_context *context, tp_pressure *pressure);
+/* Fills `errors` [node_count] with one of the fields, in Pa and relative to the reference, whose
+ * squares add up to the variance. False once `index` is past the last. */
+bool tp_pressure_error_field(const tp_pressure *pressure, size_t index, double *errors);
+/* Fills the uncertainty from them. */
+tp_status tp_pressure_sum_errors(tp_context *context, tp_pressure *pressure);
+
+#endif

@@ -1,0 +1,428 @@
+#include "physics/wall_model.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/parallel.h"
+#include "base/statistics.h"
+#include "base/vector.h"
+#include "local/fit.h"
+#include "local/reach.h"
+
+enum { NEAR_STATIONS = 16, FEWEST_SAMPLES = 10 };
+
+/* In particle spacings: the step from a wall into the fluid, and how far the model looks. */
+static const double hair = 1e-3, depth = 8;
+/* Samples that reach down to this many δ see the velocity fall to under two thirds. */
+static const double resolving_height = 1;
+/* Of the speed near a wall: what extrapolating to it may leave of the flow along its normal. */
+static const double largest_leak = 0.25;
+/* In δ: where a layer has all but reached the outer flow. */
+static const double layer_edge = 3;
+/* Of the wall points' spacing, in 2D and 3D: along a curve, stations are cheap. */
+static const double station_spacing[] = {0.5, 0.9};
+
+tp_status tp_wall_condition_check(tp_context *context, tp_wall_condition condition) {
+  return (unsigned)condition <= TP_WALL_FREE
+             ? TP_OK
+             : TP_FAIL(context, TP_ERROR_ARGUMENT,
+                       "Wall Condition is %d. Choose Automatic, No Slip or Free.", (int)condition);
+}
+
+typedef struct {
+  double point[3], normal[3], velocity[3], spacing;
+} candidate;
+
+typedef struct {
+  tp_context *context;
+  tp_arena scratch;
+  const tp_wall_evidence *evidence;
+  tp_sites nodes;
+  tp_wall_model *model;
+  candidate *candidates;
+  size_t candidate_count, capacity;
+  double *wall_velocities; /* [node_count][3], at the foot of each node beside a wall */
+} modelling;
+
+static tp_status propose(void *user, const tp_facet *facet, const double *point, double spacing) {
+  modelling *m = user;
+  for (int side = 1; side >= -1; side -= 2) {
+    candidate c = {.spacing = spacing};
+    double viewpoint[3], square;
+    tp_index node;
+    tp_copy(point, c.point);
+    tp_scale(side, facet->normal, c.normal);
+    tp_add_scaled(point, hair * spacing, c.normal, viewpoint);
+    if (tp_walls_in_solid(m->nodes.walls, viewpoint) ||
+        !tp_nearest_visible(&m->nodes, point, viewpoint, false, 1, &node, &square) ||
+        square > 16 * spacing * spacing) {
+      continue;
+    }
+    tp_wall_velocity_at(&m->evidence->walls, facet, point, c.velocity);
+    m->candidates = tp_arena_reserve(&m->scratch, m->candidates, &m->capacity,
+                                     m->candidate_count + 1, sizeof c);
+    TP_TRY(m->scratch.failed ? TP_OUT_OF_MEMORY(m->context) : TP_OK);
+    m->candidates[m->candidate_count++] = c;
+  }
+  return TP_OK;
+}
+
+static void start_station(int dimension, const candidate *c, tp_wall_station *station) {
+  station->spacing = c->spacing;
+  tp_copy(c->point, station->point);
+  tp_copy(c->normal, station->normal);
+  tp_copy(c->velocity, station->velocity);
+  tp_add_scaled(c->point, hair * c->spacing, c->normal, station->viewpoint);
+  tp_wall_tangents(dimension, c->normal, station->tangents);
+}
+
+static tp_status place_stations(modelling *m) {
+  tp_wall_model *model = m->model;
+  TP_TRY(tp_wall_points_visit(&m->nodes, 0, propose, m));
+  const size_t count = m->candidate_count;
+  double *points = TP_NEW(&m->scratch, double, 3 * count);
+  double *normals = TP_NEW(&m->scratch, double, 3 * count);
+  double *radii = TP_NEW(&m->scratch, double, count);
+  bool *kept = TP_NEW(&m->scratch, bool, count);
+  TP_TRY(m->scratch.failed ? TP_OUT_OF_MEMORY(m->context) : TP_OK);
+  for (size_t i = 0; i < count; i++) {
+    tp_copy(m->candidates[i].point, points + 3 * i);
+    tp_copy(m->candidates[i].normal, normals + 3 * i);
+    radii[i] =
+        station_spacing[m->nodes.dimension - 2] * tp_wall_point_spacing * m->candidates[i].spacing;
+    kept[i] = true;
+  }
+  TP_TRY(tp_thin_facing_points(m->context, count, points, normals, radii, kept));
+  size_t total = 0;
+  for (size_t i = 0; i < count; i++) {
+    total += kept[i];
+  }
+  model->stations = TP_NEW(&model->arena, tp_wall_station, total);
+  TP_TRY(model->stations ? TP_OK : TP_OUT_OF_MEMORY(m->context));
+  for (size_t i = 0; i < count; i++) {
+    if (kept[i]) {
+      tp_copy(m->candidates[i].point, points + 3 * model->count);
+      start_station(m->nodes.dimension, m->candidates + i, model->stations + model->count++);
+    }
+  }
+  return total > 0 ? tp_kdtree_create(m->context, total, points, &model->tree) : TP_OK;
+}
+
+const tp_wall_station *tp_wall_station_at(const tp_wall_model *model, const double *point,
+                                          const double *normal) {
+  tp_index near[NEAR_STATIONS];
+  double squares[NEAR_STATIONS];
+  const size_t found =
+      model->tree ? tp_kdtree_nearest(model->tree, point, NEAR_STATIONS, near, squares) : 0;
+  for (size_t k = 0; k < found; k++) {
+    const tp_wall_station *station = model->stations + near[k];
+    if (squares[k] < pow(3 * station->spacing, 2) &&
+        (!normal || tp_dot(normal, station->normal) > 0)) {
+      return station;
+    }
+  }
+  return NULL;
+}
+
+static bool find_feet(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const modelling *m = shared;
+  const tp_wall_model *model = m->model;
+  for (size_t node = first; node < end; node++) {
+    tp_wall_neighbour *own = model->neighbours + node;
+    const double *viewpoint = m->nodes.viewpoints + 3 * node;
+    tp_index nearest;
+    double square;
+    tp_wall_point foot;
+    own->station = TP_NONE;
+    tp_kdtree_nearest(model->tree, viewpoint, 1, &nearest, &square);
+    if (square > pow(depth * model->stations[nearest].spacing, 2) ||
+        !tp_walls_nearest(m->nodes.walls, viewpoint, 1.01 * sqrt(square), &foot)) {
+      continue;
+    }
+    tp_subtract(viewpoint, foot.point, own->normal);
+    own->height = tp_normalize(own->normal);
+    tp_wall_velocity_at(&m->evidence->walls, foot.facet, foot.point, m->wall_velocities + 3 * node);
+    const tp_wall_station *station = tp_wall_station_at(model, foot.point, own->normal);
+    own->station = station ? (tp_index)(station - model->stations) : TP_NONE;
+  }
+  return true;
+}
+
+static bool is_measured(const modelling *m, tp_index node) {
+  const tp_wall_evidence *e = m->evidence;
+  return tp_is_finite(e->velocities + 3 * node) && !(e->ignored && e->ignored[node]);
+}
+
+/* A window is two spacings wide, as at the usual overlap of a half. */
+static bool straddles(const modelling *m, tp_index node) {
+  const tp_wall_neighbour *own = m->model->neighbours + node;
+  return own->station != TP_NONE && own->height < m->model->stations[own->station].spacing;
+}
+
+static void add_to_prediction(const tp_wall_model *model, size_t node, const double *point,
+                              const double *velocity, tp_rim_prediction *prediction) {
+  double offset[3];
+  tp_subtract(point, model->cloud->points + 3 * node, offset);
+  tp_scale(1 / model->stations[model->neighbours[node].station].spacing, offset, offset);
+  tp_rim_prediction_add(prediction, offset, velocity);
+}
+
+/* From the nodes that are not left out. */
+static void start_prediction(const tp_wall_model *model, const double *velocities, size_t node,
+                             tp_rim_prediction *prediction) {
+  const tp_cloud *cloud = model->cloud;
+  tp_index near[TP_MOST_VISIBLE];
+  tp_rim_prediction_start(prediction, cloud->frame.dimension);
+  const int found = tp_visible_nodes(cloud, cloud->points + 3 * node, cloud->viewpoints + 3 * node,
+                                     5 * prediction->fit.terms, near);
+  for (int k = 0; k < found; k++) {
+    if (!model->left_out[near[k]] && tp_is_finite(velocities + 3 * near[k])) {
+      add_to_prediction(model, node, cloud->points + 3 * near[k], velocities + 3 * near[k],
+                        prediction);
+    }
+  }
+}
+
+bool tp_wall_model_predict(const tp_wall_model *model, const double *velocities, size_t node,
+                           double *velocity) {
+  const tp_wall_neighbour *own = model->neighbours + node;
+  if (own->station == TP_NONE || !model->stations[own->station].no_slip) {
+    return false;
+  }
+  tp_rim_prediction prediction;
+  tp_index near[NEAR_STATIONS];
+  double squares[NEAR_STATIONS], change;
+  start_prediction(model, velocities, node, &prediction);
+  const double *point = model->cloud->points + 3 * node;
+  for (size_t k = tp_kdtree_nearest(model->tree, point, NEAR_STATIONS, near, squares); k-- > 0;) {
+    const tp_wall_station *station = model->stations + near[k];
+    if (station->no_slip && tp_dot(station->normal, own->normal) > 0) {
+      add_to_prediction(model, node, station->point, station->velocity, &prediction);
+    }
+  }
+  return tp_rim_prediction_finish(&prediction, velocity, &change);
+}
+
+static void leave_out_straddling(const modelling *m) {
+  enum { VISITS = 400 };
+  tp_wall_model *model = m->model;
+  tp_rim_survey survey = {0};
+  for (size_t node = 0; node < m->nodes.count; node++) {
+    model->left_out[node] = straddles(m, (tp_index)node);
+    model->straddling_count += model->left_out[node];
+  }
+  for (size_t node = 0, seen = 0; node < m->nodes.count; node++) {
+    if (model->left_out[node] && is_measured(m, (tp_index)node) &&
+        seen++ % (1 + model->straddling_count / VISITS) == 0) {
+      tp_rim_prediction prediction;
+      start_prediction(model, m->evidence->velocities, node, &prediction);
+      tp_rim_survey_add(&survey, &prediction, m->evidence->velocities + 3 * node);
+    }
+  }
+  if (!tp_rim_is_biased(&survey)) {
+    memset(model->left_out, 0, m->nodes.count * sizeof *model->left_out);
+    model->straddling_count = 0;
+  }
+}
+
+typedef struct {
+  double distance;
+  tp_index node;
+} ranked_node;
+
+static int by_distance(const void *a, const void *b) {
+  const double first = ((const ranked_node *)a)->distance,
+               second = ((const ranked_node *)b)->distance;
+  return (first > second) - (first < second);
+}
+
+/* The nodes over the same face of the wall, in a flat half ellipsoid. Returns how many. */
+static int choose_samples(const modelling *m, const tp_wall_station *station, ranked_node *ranked) {
+  const int most = m->nodes.dimension == 2 ? 32 : TP_PROFILE_MOST_SAMPLES;
+  tp_index near[TP_MOST_VISIBLE];
+  double viewpoint[3];
+  /* From a little way up, the bulge of a convex wall hides less. */
+  tp_add_scaled(station->point, station->spacing, station->normal, viewpoint);
+  if (tp_walls_block(m->nodes.walls, station->viewpoint, viewpoint)) {
+    tp_copy(station->viewpoint, viewpoint);
+  }
+  const int found = tp_visible_nodes(m->model->cloud, station->point, viewpoint, 2 * most, near);
+  int count = 0;
+  for (int k = 0; k < found; k++) {
+    const tp_wall_neighbour *own = m->model->neighbours + near[k];
+    if (own->station != TP_NONE && tp_dot(own->normal, station->normal) > 0.3 &&
+        is_measured(m, near[k]) && !m->model->left_out[near[k]] &&
+        tp_is_finite(m->wall_velocities + 3 * near[k])) {
+      double foot[3];
+      tp_add_scaled(m->nodes.points + 3 * near[k], -own->height, own->normal, foot);
+      /* The rank in the search decides the ties of a lattice. */
+      const double distance =
+          tp_distance_squared(foot, station->point) + 4 * own->height * own->height;
+      ranked[count++] = (ranked_node){distance * (1 + 1e-7 * k), near[k]};
+    }
+  }
+  qsort(ranked, (size_t)count, sizeof *ranked, by_distance);
+  return count < most ? count : most;
+}
+
+static void fit_station(const modelling *m, tp_wall_station *station) {
+  tp_profile *profile = &station->profile;
+  ranked_node ranked[TP_MOST_VISIBLE];
+  double heights[TP_PROFILE_MOST_SAMPLES];
+  profile->count = choose_samples(m, station, ranked);
+  profile->components = m->nodes.dimension - 1;
+  if (profile->count < FEWEST_SAMPLES) {
+    return;
+  }
+  /* Along the normal: the wall's own velocity, which shows it turning, and the flow's through it.
+   */
+  const int along = m->nodes.dimension;
+  tp_local_fit lift;
+  tp_local_fit_start(&lift, along + 2, false);
+  double squares = 0;
+  for (int i = 0; i < profile->count; i++) {
+    const tp_index node = ranked[i].node;
+    const tp_wall_neighbour *own = m->model->neighbours + node;
+    double *foot = profile->feet[i], relative[3], terms[5] = {1};
+    tp_add_scaled(m->nodes.viewpoints + 3 * node, -own->height, own->normal, foot);
+    tp_subtract(foot, station->point, foot);
+    tp_scale(1 / station->spacing, foot, foot);
+    terms[along] = profile->heights[i] = (heights[i] = own->height) / station->spacing;
+    terms[along + 1] = terms[along] * terms[along];
+    tp_subtract(m->evidence->velocities + 3 * node, m->wall_velocities + 3 * node, relative);
+    const double rising[3] = {tp_dot(m->wall_velocities + 3 * node, station->normal),
+                              tp_dot(relative, own->normal)};
+    squares += tp_dot(relative, relative) / profile->count;
+    tp_carry_along_wall(own->normal, station->normal, relative);
+    for (int c = 0; c < profile->components; c++) {
+      profile->values[c][i] = tp_dot(relative, station->tangents[c]);
+      terms[1 + c] = tp_dot(foot, station->tangents[c]);
+    }
+    tp_local_fit_add(&lift, terms, 1, rising);
+  }
+  tp_local_fit_solve(&lift, 0, 1e-6);
+  for (int c = 0; c < profile->components; c++) {
+    tp_add_scaled(station->turning, lift.coefficients[0][1 + c] / station->spacing,
+                  station->tangents[c], station->turning);
+  }
+  station->speed = sqrt(squares);
+  station->leaks = fabs(lift.coefficients[1][0]) > largest_leak * station->speed;
+  tp_profile_fit(profile, m->evidence->condition == TP_WALL_NO_SLIP);
+  station->thickness = profile->thickness * station->spacing;
+  station->lowest = tp_quantile(heights, (size_t)profile->count, 0.1);
+}
+
+static bool fit_stations(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const modelling *m = shared;
+  for (size_t i = first; i < end; i++) {
+    fit_station(m, m->model->stations + i);
+  }
+  return true;
+}
+
+/* A layer changes slowly along a wall, so a station goes by the majority round it. That also
+ * carries a verdict across a line of separation, where the flow is too slow to show anything. */
+static bool is_resolved(const tp_wall_model *model, const tp_wall_station *station) {
+  tp_index near[NEAR_STATIONS];
+  double squares[NEAR_STATIONS], balance = 0;
+  const size_t wanted = model->cloud->frame.dimension == 2 ? 13 : NEAR_STATIONS;
+  for (size_t k = tp_kdtree_nearest(model->tree, station->point, wanted, near, squares); k-- > 0;) {
+    const tp_wall_station *other = model->stations + near[k];
+    if (tp_dot(other->normal, station->normal) > 0 && other->profile.count >= FEWEST_SAMPLES) {
+      balance += !other->leaks && other->lowest < resolving_height * other->thickness ? 1 : -1;
+    }
+  }
+  return balance > 0;
+}
+
+static void decide(const modelling *m) {
+  tp_wall_model *model = m->model;
+  for (tp_wall_station *s = model->stations; s < model->stations + model->count; s++) {
+    s->no_slip =
+        tp_is_finite(s->velocity) && (model->condition == TP_WALL_NO_SLIP || is_resolved(model, s));
+    model->no_slip_count += s->no_slip;
+  }
+  for (size_t node = 0; node < m->nodes.count; node++) {
+    const tp_wall_neighbour *own = model->neighbours + node;
+    const tp_wall_station *station =
+        own->station == TP_NONE ? NULL : model->stations + own->station;
+    if (station && !station->no_slip &&
+        own->height < tp_min(layer_edge * station->thickness, station->spacing)) {
+      model->left_out[node] = true;
+    }
+    model->left_out_count += model->left_out[node];
+  }
+}
+
+static tp_status fit(modelling *m) {
+  tp_wall_model *model = m->model;
+  TP_TRY(tp_stage(m->context, "Walls"));
+  TP_TRY(tp_wall_velocities_check(m->context, &m->evidence->walls));
+  TP_TRY(place_stations(m));
+  if (model->count == 0) {
+    return TP_OK;
+  }
+  model->neighbours = TP_NEW(&model->arena, tp_wall_neighbour, m->nodes.count);
+  model->left_out = TP_NEW(&model->arena, bool, m->nodes.count);
+  m->wall_velocities = TP_NEW(&m->scratch, double, 3 * m->nodes.count);
+  if (model->arena.failed || m->scratch.failed) {
+    return TP_OUT_OF_MEMORY(m->context);
+  }
+  TP_TRY(tp_parallel_for(m->context, m->nodes.count, 1024, find_feet, m));
+  if (m->evidence->on_lattice) {
+    leave_out_straddling(m);
+  }
+  if (model->condition != TP_WALL_FREE) {
+    TP_TRY(tp_parallel_for(m->context, model->count, 4, fit_stations, m));
+    decide(m);
+  } else {
+    model->left_out_count = model->straddling_count;
+  }
+  return TP_OK;
+}
+
+tp_status tp_wall_model_fit(tp_context *context, const tp_wall_evidence *evidence,
+                            tp_wall_model *model) {
+  *model = (tp_wall_model){.cloud = evidence->cloud, .condition = evidence->condition};
+  modelling m = {.context = context,
+                 .evidence = evidence,
+                 .nodes = tp_cloud_sites(evidence->cloud),
+                 .model = model};
+  const tp_status status = evidence->cloud->walls && evidence->velocities ? fit(&m) : TP_OK;
+  tp_arena_release(&m.scratch);
+  return status;
+}
+
+double tp_wall_model_doubt(const tp_wall_model *model, size_t node, double viscosity) {
+  const tp_wall_neighbour *own = model->neighbours + node;
+  const tp_wall_station *station = own->station == TP_NONE ? NULL : model->stations + own->station;
+  if (!station || !station->no_slip || !(station->thickness > 0)) {
+    return 0;
+  }
+  const double viscous_term = viscosity * station->speed / pow(station->thickness, 2);
+  const double coarseness = tp_min(pow(station->spacing / station->thickness, 2), 1);
+  return coarseness * viscous_term * exp(-own->height / (station->spacing));
+}
+
+void tp_wall_model_release(tp_wall_model *model) {
+  tp_kdtree_destroy(model->tree);
+  tp_arena_release(&model->arena);
+  *model = (tp_wall_model){0};
+}
+
+void tp_wall_model_report(tp_context *context, const tp_wall_model *model) {
+  if (model->count == 0) {
+    return;
+  }
+  tp_note_number(context, "WallPoints", (double)model->count);
+  tp_note_number(context, "NoSlipPoints", (double)model->no_slip_count);
+  tp_note_number(context, "PointsStraddling", (double)model->straddling_count);
+  tp_note_number(context, "PointsInUnresolvedLayer",
+                 (double)(model->left_out_count - model->straddling_count));
+  tp_note_text(context, "WallCondition",
+               model->no_slip_count == model->count ? "No Slip"
+               : model->no_slip_count == 0          ? "Free"
+                                                    : "Mixed");
+}
