@@ -18,7 +18,7 @@ from trackpressure.batch_folder import Folder
 from trackpressure.batch_outputs import Outputs, summary_of
 
 BATCH = programs.BUILD / "bin/trackpressure-batch"
-FRAMES = 24
+FRAMES, PARTICLES = 12, 800
 PIV = [catalog.DATA / "cells-piv.csv", "--filter", "PressureFromGrid"]
 
 
@@ -34,14 +34,14 @@ def table(path):
 class Batch(support.PipelineTest):
     def recording(self, sparse_frame=None):
         """Particles in rigid rotation at 2 rad/s, whose pressure is 2ρr²."""
-        start = np.random.default_rng(1).uniform(-1, 1, (1500, 3))
+        start = np.random.default_rng(1).uniform(-1, 1, (PARTICLES, 3))
         path = self.folder / "Läufe & tracks.csv"
         with open(path, "w") as file:
             file.write("track,time [s],x [m],y [m],z [m]\n")
             for frame in range(FRAMES):
                 turned = (start[:, 0] + 1j * start[:, 1]) * np.exp(0.02j * frame)
-                rows = np.column_stack([np.arange(1500), np.full(1500, 0.01 * frame), turned.real,
-                                        turned.imag, start[:, 2]])
+                rows = np.column_stack([np.arange(PARTICLES), np.full(PARTICLES, 0.01 * frame),
+                                        turned.real, turned.imag, start[:, 2]])
                 np.savetxt(file, rows[:2] if frame == sparse_frame else rows,
                            fmt="%d,%.2f,%.10f,%.10f,%.10f")
         return path
@@ -50,26 +50,38 @@ class Batch(support.PipelineTest):
         return [BATCH, recording, "-o", self.folder / folder, "--set", "Density=2",
                 "--set", "Method=voronoi poisson", "--set", "KinematicViscosity=0"]
 
-    def test_killing_and_resuming_on_two_ranks_gives_the_same_files(self):
+    def test_killing_and_resuming_on_two_ranks_gives_the_same_files_and_statistics(self):
         recording = self.recording()
-        self.assertIn(f"{FRAMES}/{FRAMES} frames", programs.run(*self.command(recording, "whole")))
+        grid = ["--statistics", "--set", "GridResolution=9", "--set", "TapPoints=0.5,0,0"]
+        self.assertIn(f"{FRAMES}/{FRAMES} frames",
+                      programs.run(*self.command(recording, "whole"), *grid))
         series = pv.PVDReader(FileName=str(self.folder / "whole/pressure.pvd"))
         np.testing.assert_allclose(series.TimestepValues, 0.01 * np.arange(FRAMES), atol=1e-12)
         frame = output(series, time=0.1)
-        exact = 4 * np.sum(support.points(frame)[:, :2]**2, axis=1)
-        np.testing.assert_allclose(array(frame, "Pressure"), exact - exact.mean(), atol=1e-2)
+        error = array(frame, "Pressure") - 4 * np.sum(support.points(frame)[:, :2]**2, axis=1)
+        np.testing.assert_allclose(support.level_free(error), 0, atol=1e-2)
+        grids = pv.PVDReader(FileName=str(self.folder / "whole/probe.pvd"))
+        frames = [array(output(grids, time=time), "Pressure") for time in grids.TimestepValues]
+        mean = array(output(pv.OpenDataFile(str(self.folder / "whole/statistics.vtu"))),
+                     "MeanPressure")
+        np.testing.assert_allclose(mean, np.ma.masked_invalid(frames).mean(0).filled(np.nan),
+                                   atol=1e-12)
+        self.assertEqual(len(table(self.folder / "whole/spectra.csv")), FRAMES // 2 + 1)
 
-        command = self.command(recording, "resumed")
+        command = [*self.command(recording, "resumed"), *grid]
         with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True,
                               env=programs.OUTSIDE) as job:
             while job.poll() is None and not (self.folder / "resumed/pressure_000001.vtu").exists():
                 time.sleep(0.002)
-            os.killpg(job.pid, signal.SIGKILL)
-        self.assertLess(len(list(self.folder.glob("resumed/*.vtu"))), FRAMES)
+            try:
+                with self.assertRaisesRegex(batch_pipeline.Refusal, "Another run"):
+                    Folder(self.folder / "resumed").acquire()
+            finally:
+                os.killpg(job.pid, signal.SIGKILL)
+        self.assertLess(len(list(self.folder.glob("resumed/pressure*.vtu"))), FRAMES)
         self.assertIn("Density was ['2.0'] and is ['3.0']",
                       programs.run(*command, "--set", "Density=3", status=2))
-        launcher = programs.mpirun(2) if programs.HAS_MPI else []
-        self.assertIn("Resuming", programs.run(*launcher, *command))
+        self.assertIn("Resuming", programs.run(*programs.mpirun(2), *command))
         self.assertTrue(contents(self.folder / "whole") == contents(self.folder / "resumed"))
 
     def resume_first_release(self, name, *words, without=None):

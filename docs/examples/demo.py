@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from paraview import servermanager
 from paraview.simple import (
-    CreateView, FitTracks, GetAnimationScene, ParticleTrackReader, PressureFromTracks, SaveData,
-    SaveScreenshot, Show)
-from trackpressure import show_pressure
+    CreateView, FitTracks, ParticleTrackReader, PressureFromTracks, SaveData, SaveScreenshot, Show)
+from trackpressure import show_recording
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 DATA = Path(__file__).resolve().parents[2] / "Data"
@@ -32,11 +31,9 @@ fitted = FitTracks(Input=tracks)
 pressure = PressureFromTracks(Input=fitted, GridResolution=80)
 
 view = CreateView("RenderView", ViewSize=[1000, 700])
-scene = GetAnimationScene()
-scene.UpdateAnimationUsingDataTimeSteps()
-scene.AnimationTime = time = tracks.TimestepValues[4]
-show_pressure(pressure[1], view)  # output 1, the grid, has smoother contours than the particles
-Show(fitted[1], view, Opacity=0.12, ColorArrayName=["POINTS", ""])  # the trails
+show_recording(pressure, view)  # iso-surfaces from the grid, at the middle step
+Show(fitted[1], view, Opacity=0.1, ColorArrayName=["POINTS", ""], AmbientColor=[0, 0, 0],
+     DiffuseColor=[0, 0, 0])  # the trails
 SaveScreenshot(str(folder / "pressure.png"), view)
 
 result = servermanager.Fetch(pressure)
@@ -45,7 +42,7 @@ SaveData(str(folder / "pressure.vtu"), pressure, DataMode="Binary")
 solved = vtk_to_numpy(result.GetPointData().GetArray("Pressure"))
 exact = exact_pressure(vtk_to_numpy(result.GetPoints().GetData()))
 error = np.nanstd(solved - exact)
-print(f"{np.isfinite(solved).sum()} particles at t = {time:g} s")
+print(f"{np.isfinite(solved).sum()} particles at t = {view.ViewTime:g} s")
 print(f"RMS error against the exact pressure: {error:.3g} Pa, "
       f"{error / np.std(exact):.2%} of the RMS pressure")
 print(f"Wrote {folder / 'pressure.vtu'} and {folder / 'pressure.png'}")
