@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "io/table_reader.h"
+
 enum { SURVEYED_ROWS = 16, PROGRESS_ROWS = 1 << 18 };
 
 const char *tp_catalog_keep(tp_catalog *catalog, const char *text) {
@@ -109,7 +111,7 @@ static tp_status map_columns(tp_context *context, tp_catalog *catalog) {
   }
   const int id_column = catalog->table_layout.columns.of[TP_FIELD_ID];
   if (id_column >= 0) {
-    tp_survey *survey;
+    tp_column_survey *survey;
     TP_TRY(tp_table_survey(context, table, SURVEYED_ROWS, &survey));
     table->named_tracks = survey[id_column].has_words && isinf(survey[id_column].lowest);
   }
@@ -118,7 +120,7 @@ static tp_status map_columns(tp_context *context, tp_catalog *catalog) {
 
 static tp_status list_others(tp_context *context, tp_catalog *catalog) {
   tp_table *table = &catalog->table;
-  tp_survey *survey;
+  tp_column_survey *survey;
   TP_TRY(tp_table_survey(context, table, SURVEYED_ROWS, &survey));
   catalog->other_names = TP_NEW(&catalog->arena, const char *, (size_t)table->column_count);
   for (int c = 0; c < table->column_count && !catalog->arena.failed; c++) {

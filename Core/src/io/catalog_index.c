@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "io/catalog.h"
+#include "io/table_reader.h"
 
 /* An index with fewer rows per block than this, past the first blocks, is not worth keeping. */
 enum { FREE_BLOCKS = 256, FEWEST_ROWS_PER_BLOCK = 32, PROGRESS_ROWS = 1 << 18 };

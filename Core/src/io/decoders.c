@@ -54,32 +54,6 @@ tp_status tp_open_binary(tp_context *context, tp_table *table, tp_array_librarie
   return TP_OK;
 }
 
-tp_status tp_table_name_columns(tp_context *context, tp_table *table, const char *names) {
-  tp_slice rest = tp_slice_of(names);
-  TP_TRY(tp_table_set_column_count(context, table, tp_shape_with(rest, ' ').cells));
-  for (int c = 0; c < table->column_count; c++) {
-    table->labels[c] = tp_label_parse(tp_take_cell(&rest, ' '));
-  }
-  table->named = true;
-  return TP_OK;
-}
-
-tp_status tp_table_declare_decoded(tp_context *context, tp_table *table, double rows) {
-  const double values = rows * table->column_count;
-  if (!(values <= (double)TP_MOST_VALUES_PER_BYTE * (double)table->text.size)) {
-    return tp_text_truncated(context, &table->text);
-  }
-  if (values > TP_MOST_VALUES) {
-    return TP_FILE_FAIL(context, table->text.path,
-                        "%.0f values are declared at once, more than the limit of %d. Export a "
-                        "smaller region, or split the file.",
-                        values, TP_MOST_VALUES);
-  }
-  table->zone.rows = (int64_t)rows;
-  table->zone.decoded = true;
-  return TP_OK;
-}
-
 tp_status tp_load_zone(tp_context *context, tp_table *table) {
   if (table->loaded == table->zone.ordinal + 1) {
     return TP_OK;

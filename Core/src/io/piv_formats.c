@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "io/table_reader.h"
+
 static tp_vector_state pivview_state(double flag) {
   enum { ACTIVE = 1, MASKED = 2, NO_RESULT = 4, DISABLED = 8, INTERPOLATED = 32, REPLACED = 64 };
   const unsigned bits = fabs(flag) < INT32_MAX ? (unsigned)(int)flag : 0; /* a byte may be signed */
@@ -158,7 +160,7 @@ static void apply_pivlab_factors(tp_table *table, tp_layout *layout) {
   }
 }
 
-static bool is_flag(tp_survey column, double highest) {
+static bool is_flag(tp_column_survey column, double highest) {
   return column.whole && column.lowest >= 0 && column.highest <= highest;
 }
 
@@ -169,7 +171,7 @@ static tp_status recognise_by_values(tp_context *context, tp_table *table, tp_la
   if (count < 4 || table->syntax != TP_SYNTAX_PLAIN) {
     return TP_OK;
   }
-  tp_survey *survey;
+  tp_column_survey *survey;
   TP_TRY(tp_table_survey(context, table, 100000, &survey));
   const bool y_first = survey[0].first == survey[0].second;
   const bool pivlab = layout->kind == TP_PIV_PIVLAB;

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "io/piv_formats.h"
+#include "io/table_reader.h"
 #include "io/track_formats.h"
 
 bool tp_track_reader_recognises_with(const char *path, const tp_track_reader_options *options) {
@@ -35,7 +36,7 @@ bool tp_track_reader_recognises(const char *path, const tp_hdf5_access *hdf5) {
 
 /* On a grid the first two rows differ in exactly one coordinate. */
 static bool starts_like_grid(tp_context *context, tp_table *table, const tp_layout *layout) {
-  tp_survey *survey;
+  tp_column_survey *survey;
   if (tp_table_survey(context, table, 2, &survey) != TP_OK) {
     return false;
   }

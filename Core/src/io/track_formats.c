@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "io/table_reader.h"
+
 enum { SURVEYED_ROWS = 200 };
 
 static const double millimetre = 1e-3;
@@ -100,7 +102,7 @@ static void recognise_by_names(tp_table *table, tp_layout *layout) {
   }
 }
 
-static bool all_whole(const tp_survey *survey, int first, int end) {
+static bool all_whole(const tp_column_survey *survey, int first, int end) {
   for (int c = first; c < end; c++) {
     if (!survey[c].whole) {
       return false;
@@ -109,7 +111,7 @@ static bool all_whole(const tp_survey *survey, int first, int end) {
   return true;
 }
 
-static bool all_zero(const tp_survey *survey, int first, int end) {
+static bool all_zero(const tp_column_survey *survey, int first, int end) {
   for (int c = first; c < end; c++) {
     if (survey[c].lowest != 0 || survey[c].highest != 0) {
       return false;
@@ -125,7 +127,7 @@ static void set_format(tp_layout *layout, const char *format, tp_track_kind kind
   tp_layout_place(layout, TP_FIELD_X, 3, position);
 }
 
-static bool recognise_openptv(tp_table *table, const tp_survey *survey, tp_layout *layout) {
+static bool recognise_openptv(tp_table *table, const tp_column_survey *survey, tp_layout *layout) {
   const int count = table->column_count;
   const bool counted = table->syntax == TP_SYNTAX_COUNTED;
   const bool links =
@@ -156,7 +158,8 @@ static bool recognise_openptv(tp_table *table, const tp_survey *survey, tp_layou
   return true;
 }
 
-static void recognise_myptv(const tp_table *table, const tp_survey *survey, tp_layout *layout) {
+static void recognise_myptv(const tp_table *table, const tp_column_survey *survey,
+                            tp_layout *layout) {
   const int count = table->column_count;
   if (count < 5 || table->syntax != TP_SYNTAX_PLAIN || !survey[0].whole || survey[0].lowest < -1 ||
       !survey[count - 1].whole || survey[count - 1].lowest < 0 || survey[1].whole) {
@@ -182,7 +185,7 @@ static void recognise_myptv(const tp_table *table, const tp_survey *survey, tp_l
 }
 
 static tp_status recognise_by_values(tp_context *context, tp_table *table, tp_layout *layout) {
-  tp_survey *survey;
+  tp_column_survey *survey;
   table->blank_ends_zone = table->column_count == 5 && table->syntax == TP_SYNTAX_PLAIN;
   const tp_status status = tp_table_survey(context, table, SURVEYED_ROWS, &survey);
   table->blank_ends_zone = false;

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-tp_fourier tp_fourier_plan(tp_arena *arena, size_t length) {
-  const tp_fourier plan = {length, TP_NEW(arena, tp_phasor, length),
-                           TP_NEW(arena, tp_phasor, length), TP_NEW(arena, tp_phasor, length)};
+tp_dft tp_dft_plan(tp_arena *arena, size_t length) {
+  const tp_dft plan = {length, TP_NEW(arena, tp_phasor, length), TP_NEW(arena, tp_phasor, length),
+                       TP_NEW(arena, tp_phasor, length)};
   for (size_t k = 0; plan.roots && k < length; k++) {
     const double angle = -2 * M_PI * (double)k / (double)length;
     plan.roots[k] = (tp_phasor){cos(angle), sin(angle)};
@@ -14,7 +14,7 @@ tp_fourier tp_fourier_plan(tp_arena *arena, size_t length) {
 
 /* `from` [size][stride] holds the transforms of the `stride` interleaved subsequences. Merging them
  * `factor` at a time gives `to` [size * factor][stride / factor]. */
-static void merge(const tp_fourier *plan, size_t size, size_t factor, const tp_phasor *from,
+static void merge(const tp_dft *plan, size_t size, size_t factor, const tp_phasor *from,
                   tp_phasor *to) {
   const size_t stride = plan->length / size, left = stride / factor;
   for (size_t k = 0; k < size * factor; k++) {
@@ -31,7 +31,7 @@ static void merge(const tp_fourier *plan, size_t size, size_t factor, const tp_p
   }
 }
 
-const tp_phasor *tp_fourier_transform(tp_fourier *plan, const double *values) {
+const tp_phasor *tp_dft_transform(tp_dft *plan, const double *values) {
   for (size_t i = 0; i < plan->length; i++) {
     plan->result[i] = (tp_phasor){values[i], 0};
   }

@@ -13,11 +13,11 @@ typedef struct {
   size_t length;
   tp_phasor *roots;            /* [length]: exp(-2πi k / length) */
   tp_phasor *result, *scratch; /* [length] */
-} tp_fourier;
+} tp_dft;
 
 /* Test the arena's `failed` afterwards. */
-tp_fourier tp_fourier_plan(tp_arena *arena, size_t length);
+tp_dft tp_dft_plan(tp_arena *arena, size_t length);
 /* Transforms `values` [length]. The result lasts until the next call. */
-const tp_phasor *tp_fourier_transform(tp_fourier *plan, const double *values);
+const tp_phasor *tp_dft_transform(tp_dft *plan, const double *values);
 
 #endif

@@ -25,7 +25,7 @@ typedef struct {
   double interval;
   double *signal;           /* [slot_count], NaN where missing */
   double *window, *segment; /* [length] */
-  tp_fourier fourier;
+  tp_dft fourier;
 } welch_work;
 
 /* Finds each step's slot on an even time axis. False if there is no such axis. */
@@ -81,7 +81,7 @@ static void add_periodogram(welch_work *work, double *density) {
   for (size_t i = 0; i < length; i++) {
     work->segment[i] = (work->segment[i] - mean) * work->window[i];
   }
-  const tp_phasor *modes = tp_fourier_transform(&work->fourier, work->segment);
+  const tp_phasor *modes = tp_dft_transform(&work->fourier, work->segment);
   for (size_t k = 0; 2 * k <= length; k++) {
     const double sides = k == 0 || 2 * k == length ? 1 : 2;
     const double power = modes[k].real * modes[k].real + modes[k].imaginary * modes[k].imaginary;
@@ -135,7 +135,7 @@ static tp_status fill_spectra(tp_context *context, const tp_histories *histories
   work.signal = TP_NEW(scratch, double, work.slot_count);
   work.window = TP_NEW(scratch, double, length);
   work.segment = TP_NEW(scratch, double, length);
-  work.fourier = tp_fourier_plan(scratch, length);
+  work.fourier = tp_dft_plan(scratch, length);
   const size_t count = length / 2 + 1;
   double *frequencies = TP_NEW(&made->arena, double, count);
   double *densities = TP_NEW(&made->arena, double, count *signals);

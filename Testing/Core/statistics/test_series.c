@@ -7,8 +7,8 @@ static void the_transform_is_the_defining_sum_at_any_length(void **state) {
   fixture *f = *state;
   const double *values = random_points(&f->arena, 30, 3, 1);
   for (size_t length = 1; length <= 90; length++) {
-    tp_fourier plan = tp_fourier_plan(&f->arena, length);
-    const tp_phasor *modes = tp_fourier_transform(&plan, values);
+    tp_dft plan = tp_dft_plan(&f->arena, length);
+    const tp_phasor *modes = tp_dft_transform(&plan, values);
     for (size_t k = 0; k < length; k++) {
       tp_phasor sum = {0, 0};
       for (size_t i = 0; i < length; i++) {
