@@ -78,6 +78,33 @@ class Fields(LayoutTest):
                                    support.level_free(DENSITY * 0.5 * points(data)[:, 1]),
                                    atol=1e-4)
 
+    def test_reynolds_stresses_enter_the_pressure(self):
+        cells = layouts.cells(hole=False)
+        normal = 0.05 * cells.x / 30
+        more = {f"Reynolds stress R{axes} [(m/s)^2]": values for axes, values in
+                (("xx", normal), ("xy", 0 * normal), ("yy", 0 * normal + 0.01))}
+        stressed, plain = (
+            pv.PIVFieldReader(FileName=self.written(name, layouts.davis_10_csv, cells, **columns))
+            for name, columns in (("mean.csv", more), ("plain.csv", {})))
+        added = array(output(pv.PressureFromGrid(Input=stressed)), "Pressure") - \
+            steady_pressure(plain)
+        np.testing.assert_allclose(added, support.level_free(-DENSITY * normal.ravel()), atol=0.05)
+
+    def test_another_readers_grid_gives_its_only_vectors_or_its_u_and_v(self):
+        cells = layouts.cells()
+        table = pv.PIVFieldReader(FileName=self.written("a.csv", layouts.davis_10_csv, cells))
+        expected, grid = steady_pressure(table), output(table)
+        velocity = array(grid, "Velocity")
+        for arrays in (dict(velocity_vectors=velocity), dict(u=velocity[:, 0], v=velocity[:, 1])):
+            with self.subTest(list(arrays)):
+                data = grid.NewInstance()
+                data.CopyStructure(grid)
+                support.add_arrays(data.GetPointData(), **arrays)
+                data.GetPointData().SetActiveVectors("velocity_vectors")
+                solved = pv.PressureFromGrid(Input=support.source(data),
+                                             GradientFrom="Steady Velocity")
+                np.testing.assert_allclose(array(output(solved), "Pressure"), expected, atol=1e-6)
+
     def test_files_with_several_frames(self):
         first, second = layouts.cells(), layouts.cells()
         second.u *= 2
@@ -141,6 +168,13 @@ class Tracks(LayoutTest):
                 if settings:
                     with self.expect_warnings("Length Unit"):
                         output(pv.ParticleTrackReader(FileName=path, FrameInterval=INTERVAL))
+
+    def test_an_axis_without_noise_beside_two_rounded_ones(self):
+        tracks = layouts.rotation(4, count=100, frames=7)
+        tracks.x[:] = np.round(tracks.x, 3)
+        path = self.written("trajectories", layouts.myptv_2d, tracks)
+        self.assert_rotation(pv.ParticleTrackReader(FileName=path, FrameInterval=INTERVAL,
+                                                    **layouts.MM), 0.01)
 
     def test_proptv_with_every_second_frame(self):
         path = self.written("tracks.hdf5", layouts.proptv, layouts.rotation(2), every=2)
