@@ -126,7 +126,7 @@ typedef struct {
   size_t grid_size[3];
   const double *grid_points; /* [volume.count][3], world */
 
-  tp_loads friction, total; /* NaN if no part of the wall has a shear */
+  tp_loads friction, total; /* NaN if under a tenth of the wall has a shear */
 } tp_surface_field;
 
 /* A repeated call reuses the stages of tp_pressure_solve that the options leave unchanged. */

@@ -266,48 +266,57 @@ static int choose_samples(const modelling *m, const tp_wall_station *station, ra
   return count < most ? count : most;
 }
 
+/* Whether the flow along the normal, in the first component of `rising`, fails to end on the wall
+ * by more than its scatter explains. */
+static bool leaks(tp_local_fit *rising, double speed) {
+  tp_local_fit_solve(rising, 0, 1e-6);
+  const tp_local_value on_wall = tp_local_fit_centre(rising);
+  return fabs(on_wall.value[0]) > tp_max(largest_leak * speed, 3 * sqrt(3 * on_wall.variance));
+}
+
 static void fit_station(const modelling *m, tp_wall_station *station) {
   tp_profile *profile = &station->profile;
   ranked_node ranked[TP_MOST_VISIBLE];
   double heights[TP_PROFILE_MOST_SAMPLES];
   profile->count = choose_samples(m, station, ranked);
-  profile->components = m->nodes.dimension - 1;
+  const int along = profile->components = m->nodes.dimension - 1;
   if (profile->count < FEWEST_SAMPLES) {
     return;
   }
-  /* Along the normal: the wall's own velocity, which shows it turning, and the flow's through it.
-   */
-  const int along = m->nodes.dimension;
-  tp_local_fit lift;
-  tp_local_fit_start(&lift, along + 2, false);
+  /* Along the normal: the wall's own velocity, which shows it turning, and the flow's past it. */
+  tp_local_fit turning, rising;
+  tp_local_fit_start(&turning, 1 + along, false);
+  tp_local_fit_start(&rising, 3 + along, true);
   double squares = 0;
   for (int i = 0; i < profile->count; i++) {
     const tp_index node = ranked[i].node;
     const tp_wall_neighbour *own = m->model->neighbours + node;
-    double *foot = profile->feet[i], relative[3], terms[5] = {1};
+    const double *wall_velocity = m->wall_velocities + 3 * node;
+    const double height = profile->heights[i] = (heights[i] = own->height) / station->spacing;
+    double *foot = profile->feet[i], relative[3];
+    double flat[3] = {1}, raised[5] = {1, height, height * height};
     tp_add_scaled(m->nodes.viewpoints + 3 * node, -own->height, own->normal, foot);
     tp_subtract(foot, station->point, foot);
     tp_scale(1 / station->spacing, foot, foot);
-    terms[along] = profile->heights[i] = (heights[i] = own->height) / station->spacing;
-    terms[along + 1] = terms[along] * terms[along];
-    tp_subtract(m->evidence->velocities + 3 * node, m->wall_velocities + 3 * node, relative);
-    const double rising[3] = {tp_dot(m->wall_velocities + 3 * node, station->normal),
-                              tp_dot(relative, own->normal)};
+    tp_subtract(m->evidence->velocities + 3 * node, wall_velocity, relative);
+    const double rise = tp_dot(relative, own->normal);
     squares += tp_dot(relative, relative) / profile->count;
     tp_carry_along_wall(own->normal, station->normal, relative);
-    for (int c = 0; c < profile->components; c++) {
+    for (int c = 0; c < along; c++) {
       profile->values[c][i] = tp_dot(relative, station->tangents[c]);
-      terms[1 + c] = tp_dot(foot, station->tangents[c]);
+      flat[1 + c] = tp_dot(foot, station->tangents[c]);
+      raised[3 + c] = height * flat[1 + c];
     }
-    tp_local_fit_add(&lift, terms, 1, rising);
+    tp_local_fit_add(&turning, flat, 1, (double[3]){tp_dot(wall_velocity, station->normal)});
+    tp_local_fit_add(&rising, raised, 1, (double[3]){rise});
   }
-  tp_local_fit_solve(&lift, 0, 1e-6);
-  for (int c = 0; c < profile->components; c++) {
-    tp_add_scaled(station->turning, lift.coefficients[0][1 + c] / station->spacing,
+  tp_local_fit_solve(&turning, 0, 1e-6);
+  for (int c = 0; c < along; c++) {
+    tp_add_scaled(station->turning, turning.coefficients[0][1 + c] / station->spacing,
                   station->tangents[c], station->turning);
   }
   station->speed = sqrt(squares);
-  station->leaks = fabs(lift.coefficients[1][0]) > largest_leak * station->speed;
+  station->leaks = leaks(&rising, station->speed);
   tp_profile_fit(profile, m->evidence->condition == TP_WALL_NO_SLIP);
   station->thickness = profile->thickness * station->spacing;
   station->lowest = tp_quantile(heights, (size_t)profile->count, 0.1);
@@ -348,7 +357,7 @@ static void decide(const modelling *m) {
     const tp_wall_neighbour *own = model->neighbours + node;
     const tp_wall_station *station =
         own->station == TP_NONE ? NULL : model->stations + own->station;
-    if (station && !station->no_slip &&
+    if (station && !station->no_slip && station->thickness < station->spacing &&
         own->height < tp_min(layer_edge * station->thickness, station->spacing)) {
       model->left_out[node] = true;
     }

@@ -6,6 +6,10 @@
 
 /* What a laminar profile's fit misses of the friction everywhere alike. */
 static const double friction_bias = 0.03;
+/* Of the area that has a pressure: the friction on less than this says nothing of the body's. */
+static const double least_friction_coverage = 0.1;
+/* Of the total force: missing friction that is worth a warning. */
+static const double noticeable_friction = 0.02;
 
 typedef struct {
   double parts[6]; /* the force and then the moment, in world axes */
@@ -32,6 +36,7 @@ static void add_wrench(double factor, wrench w, bool squared, wrench *sum) {
 typedef struct {
   wrench sum, variance;
   double covered;
+  double size; /* of friction: the sum of the sites' forces, whatever their directions */
 } tally;
 
 /* How many sites like this one share an error that is alike over `extent`. */
@@ -100,6 +105,7 @@ static tally sum_friction(const tp_surface_run *run) {
     if (tp_is_finite(shear) && site->area > 0) {
       add_wrench(site->area, wrench_of(run, site, shear), false, &t.sum);
       t.covered += site->area;
+      t.size += site->area * tp_norm(shear);
       const int count = run->surface->support.dimension - 1;
       tp_wall_tangents(count + 1, site->normal, tangents);
       for (int k = 0; k < count; k++) {
@@ -114,12 +120,13 @@ static tally sum_friction(const tp_surface_run *run) {
   return t;
 }
 
-static tp_loads loads_of(const tp_surface_run *run, const tally *t) {
+static tp_loads loads_of(const tp_surface_run *run, const tally *t, double least_area) {
   const tp_surface_options *options = run->options;
   const double speed = options->reference.speed, area = run->sites.wetted_area;
   const double unit =
       speed > 0 ? options->fluid.density * speed * speed / 2 * options->reference_area : NAN;
-  const double known = t->covered > 0 ? 1 : NAN, varied = options->estimate_uncertainty ? 1 : NAN;
+  const double known = t->covered > least_area ? 1 : NAN,
+               varied = options->estimate_uncertainty ? 1 : NAN;
   tp_loads loads = {.area = area,
                     .coverage = t->covered > (1 - 1e-9) * area ? 1 : t->covered / area};
   for (int k = 0; k < 3; k++) {
@@ -133,7 +140,7 @@ static tp_loads loads_of(const tp_surface_run *run, const tally *t) {
   return loads;
 }
 
-static void report_loads(tp_context *context, const tp_surface_run *run) {
+static void report_loads(tp_context *context, const tp_surface_run *run, double missing_friction) {
   const double coverage = run->field->loads.coverage, resolved = run->field->friction.coverage;
   tp_note_number(context, "Coverage", coverage);
   tp_note_number(context, "FrictionCoverage", resolved);
@@ -144,7 +151,7 @@ static void report_loads(tp_context *context, const tp_surface_run *run) {
         "rest, so they depend on the pressure's level: see Reference and Ambient Pressure.",
         100 * (1 - coverage));
   }
-  if (resolved > 0 && resolved < 0.99 * coverage) {
+  if (missing_friction > noticeable_friction * tp_norm(run->field->total.force)) {
     tp_warn(context,
             "The boundary layer is resolved on %.3g %% of the surface only. The friction and the "
             "total loads lack the friction of the rest; measure closer to the wall to cover it.",
@@ -166,9 +173,11 @@ tp_status tp_surface_sum_loads(tp_context *context, tp_surface_run *run) {
   tally total = friction;
   add_wrench(1, pressure.sum, false, &total.sum);
   add_wrench(1, pressure.variance, false, &total.variance);
-  run->field->loads = loads_of(run, &pressure);
-  run->field->friction = loads_of(run, &friction);
-  run->field->total = loads_of(run, &total);
-  report_loads(context, run);
+  const double least_area = least_friction_coverage * pressure.covered;
+  run->field->loads = loads_of(run, &pressure, 0);
+  run->field->friction = loads_of(run, &friction, least_area);
+  run->field->total = loads_of(run, &total, least_area);
+  const double missing = pressure.covered / friction.covered - 1;
+  report_loads(context, run, missing > 0.01 ? missing * friction.size : 0);
   return TP_OK;
 }

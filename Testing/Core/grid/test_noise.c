@@ -73,7 +73,21 @@ static void smoothing_removes_noise_and_keeps_the_flow(void **state) {
     grid_case_add_noise(c, 0.02, 1, c->velocities[0]);
     const double smoothed = grid_case_error(c);
     c->options.cleaning.smoothing = 0;
+    c->options.noise_filter = TP_NOISE_FILTER_OFF;
     assert_between(smoothed, 0, 0.7 * grid_case_error(c));
+  }
+}
+
+static void the_automatic_filter_removes_noise_and_leaves_clean_data_alone(void **state) {
+  for (int dimension = 2; dimension <= 3; dimension++) {
+    grid_case *c = steady_case(*state, dimension, LAYOUT_UNIFORM, dimension == 2 ? 40 : 24);
+    for (int noisy = 0; noisy < 2; noisy++) {
+      grid_case_add_noise(c, noisy ? 0.02 : 0, 1, c->velocities[0]);
+      c->options.noise_filter = TP_NOISE_FILTER_OFF;
+      const double unfiltered = grid_case_error(c);
+      c->options.noise_filter = TP_NOISE_FILTER_AUTOMATIC;
+      assert_between(grid_case_error(c) / unfiltered, noisy ? 0 : 1, noisy ? 0.7 : 1);
+    }
   }
 }
 
@@ -134,21 +148,27 @@ static void overlapping_windows_raise_the_uncertainty(void **state) {
     c->velocities[0][i] += (white[i] + white[i + 3] + white[i + row] + white[i + row + 3]) / 2;
   }
   c->result.uncertainty = TP_NEW(&f->arena, double, c->count);
+  c->options.window_overlap = 0.01;
   assert_ok(f->context, grid_case_solve(c));
   const double naive = c->result.uncertainty[100];
-  c->options.window_overlap = 0.5;
-  assert_ok(f->context, grid_case_solve(c));
-  assert_near(tp_context_number(f->context, "NoiseLevel"), 0.01, 0.0006);
-  assert_between(c->result.uncertainty[100] / naive, 1.8, 6);
+  for (int given = 0; given < 2; given++) {
+    c->options.window_overlap = given ? 0.5 : 0;
+    assert_ok(f->context, grid_case_solve(c));
+    assert_near(tp_context_number(f->context, "WindowOverlap"), 0.5, 0);
+    assert_near(tp_context_number(f->context, "NoiseLevel"), 0.01, 0.0006);
+    assert_between(c->result.uncertainty[100] / naive, 1.8, 6);
+  }
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {TEST(the_median_test_finds_outliers_and_nothing_else),
-                                     TEST(strong_noise_is_not_taken_for_outliers),
-                                     TEST(only_small_unmasked_gaps_are_filled),
-                                     TEST(smoothing_removes_noise_and_keeps_the_flow),
-                                     TEST(uncertainty_matches_the_scatter_of_repeated_measurements),
-                                     TEST(uncertainty_covers_the_error_of_clean_data),
-                                     TEST(overlapping_windows_raise_the_uncertainty)};
+  const struct CMUnitTest tests[] = {
+      TEST(the_median_test_finds_outliers_and_nothing_else),
+      TEST(strong_noise_is_not_taken_for_outliers),
+      TEST(only_small_unmasked_gaps_are_filled),
+      TEST(smoothing_removes_noise_and_keeps_the_flow),
+      TEST(the_automatic_filter_removes_noise_and_leaves_clean_data_alone),
+      TEST(uncertainty_matches_the_scatter_of_repeated_measurements),
+      TEST(uncertainty_covers_the_error_of_clean_data),
+      TEST(overlapping_windows_raise_the_uncertainty)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
