@@ -69,7 +69,7 @@ static tp_status try_tolerance(tp_dense_run *run, node_list held_out, double tol
 /* Steps by decades from the middle of the useful range, down or else up, while the held-out error
  * falls. Less smoothing has to earn its keep, since the derivatives suffer more than the values. */
 static tp_status choose_tolerance(tp_dense_run *run, node_list held_out, double *weights) {
-  enum { LOWEST = -15, MIDDLE = -11, HIGHEST = -5 };
+  enum { LOWEST = -15, MIDDLE = -10, HIGHEST = -4 };
   const double clear_gain = 0.995;
   int best = MIDDLE;
   double least, error;

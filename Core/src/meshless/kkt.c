@@ -20,7 +20,9 @@ static void mirror_upper(size_t n, double *matrix) {
   }
 }
 
-/* Regularises by equation 36 and factorises into the lower triangle. Keeps the original diagonal
+/* Limits the condition number to 1/tolerance, and factorises into the lower triangle. The norm
+ * bounds the eigenvalues of a symmetric matrix without the factor √n of equation 36, which would
+ * smooth a large system a hundred times more than asked. Keeps the original diagonal
  * in `diagonal` [n]. */
 static tp_status factorise(tp_context *context, size_t n, double *matrix, double tolerance,
                            double *diagonal) {
@@ -29,7 +31,7 @@ static tp_status factorise(tp_context *context, size_t n, double *matrix, double
   for (int attempt = 0; attempt < 8 && isfinite(norm); attempt++, tolerance *= 100) {
     mirror_upper(n, matrix);
     for (size_t i = 0; i < n; i++) {
-      matrix[i * (n + 1)] = diagonal[i] + tolerance * sqrt((double)n) * (norm > 0 ? norm : 1);
+      matrix[i * (n + 1)] = diagonal[i] + tolerance * (norm > 0 ? norm : 1);
     }
     if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix, n) == 0) {
       return tp_progress(context, 0.5);
