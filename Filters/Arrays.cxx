@@ -111,6 +111,11 @@ vtkSmartPointer<vtkIdTypeArray> NewIds(const char *name, size_t count) {
   return NewArray<vtkIdTypeArray>(name, 1, count);
 }
 
+tp_gas_state AddGasState(vtkFieldData *fields, size_t count) {
+  return {AddDoubles(fields, "Density", 1, count), AddDoubles(fields, "Temperature", 1, count),
+          AddDoubles(fields, "MachNumber", 1, count)};
+}
+
 unsigned char *AddFlags(vtkFieldData *fields, const char *name, size_t count) {
   return Add<vtkUnsignedCharArray>(fields, name, 1, count);
 }

@@ -6,7 +6,7 @@
 #include <vtkIdTypeArray.h>
 #include <vtkSmartPointer.h>
 
-#include "trackpressure/base.h"
+#include "trackpressure/physics.h"
 
 class vtkDataSet;
 class vtkFieldData;
@@ -43,6 +43,7 @@ vtkSmartPointer<vtkIdTypeArray> NewIds(const char *name, size_t count);
 double *AddDoubles(vtkFieldData *fields, const char *name, int components, size_t count);
 tp_index *AddIndices(vtkFieldData *fields, const char *name, size_t count);
 unsigned char *AddFlags(vtkFieldData *fields, const char *name, size_t count);
+tp_gas_state AddGasState(vtkFieldData *fields, size_t count);
 
 } // namespace tp
 

@@ -37,6 +37,22 @@ void AddNodeValues(const tp_surface_values &values, const tp_cloud *cloud, vtkPo
                  [&](tp_index node) { return node == TP_NONE ? node : values.regions[node]; });
 }
 
+// `state` is at the nodes of `cloud`, or without one at `count` points.
+void AddGas(const tp_gas_state &state, size_t count, const tp_cloud *cloud, vtkPointData *arrays) {
+  if (!state.densities) {
+    return;
+  }
+  const tp_gas_state added = AddGasState(arrays, cloud ? cloud->sample_count : count);
+  for (const auto part :
+       {&tp_gas_state::densities, &tp_gas_state::temperatures, &tp_gas_state::mach_numbers}) {
+    if (cloud) {
+      tp_cloud_scatter(cloud, 1, state.*part, added.*part);
+    } else {
+      std::copy_n(state.*part, count, added.*part);
+    }
+  }
+}
+
 void AddGridCells(const tp_surface_field &field, vtkUnstructuredGrid *volume) {
   const auto across = static_cast<vtkIdType>(field.grid_size[0]);
   const auto rows = static_cast<vtkIdType>(field.grid_size[1]);
@@ -63,6 +79,7 @@ void WriteWall(const tp_surface_field &field, vtkPolyData *wall) {
   vtkPointData *arrays = wall->GetPointData();
   const size_t count = field.front.count;
   AddValues(field.front, arrays);
+  AddGas(field.front_gas, count, nullptr, arrays);
   CopyDoubles(arrays, "WallShearStress", 3, count, field.front.shear);
   CopyDoubles(arrays, "WallNormal", 3, count, field.normals);
   for (const char *name :
@@ -95,6 +112,7 @@ void WriteVolume(Call &call, const tp_surface_field &field, vtkDataSet *particle
         corners == 4 ? VTK_TETRA : VTK_TRIANGLE,
         SampleCells(call, network->cloud, network->simplex_count, corners, network->simplices));
     AddNodeValues(field.volume, network->cloud, volume->GetPointData());
+    AddGas(field.volume_gas, field.volume.count, network->cloud, volume->GetPointData());
     return;
   }
   double *coordinates = nullptr;
@@ -102,6 +120,7 @@ void WriteVolume(Call &call, const tp_surface_field &field, vtkDataSet *particle
   std::copy_n(field.grid_points, 3 * field.volume.count, coordinates);
   AddGridCells(field, volume);
   AddValues(field.volume, volume->GetPointData());
+  AddGas(field.volume_gas, field.volume.count, nullptr, volume->GetPointData());
   std::copy_n(field.grid_size, 3, AddIndices(volume->GetFieldData(), "GridSize", 3));
 }
 

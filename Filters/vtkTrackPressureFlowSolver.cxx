@@ -236,6 +236,9 @@ tp::Flow vtkTrackPressureFlowSolver::ReadFlow(tp::Update &update, bool withKnown
     tp::Fail("The input has no points. Choose a time step that has some; after Fit Tracks, a lower "
              "Minimum Track Length keeps more.");
   }
+  const tp_tracers tracers = this->Tracers();
+  const tp_fluid fluid = this->Fluid();
+  update.Check(tp_tracers_check(update, &tracers, &fluid));
   tp::Flow flow;
   flow.Association = this->SampleAssociation(input);
   flow.Count = input->GetNumberOfElements(flow.Association);
@@ -259,4 +262,30 @@ tp::Flow vtkTrackPressureFlowSolver::ReadFlow(tp::Update &update, bool withKnown
   this->ReadFrames(update, flow);
   this->ReadWalls(update, flow);
   return flow;
+}
+
+tp_tracers vtkTrackPressureFlowSolver::Tracers() const {
+  return {this->TracerDiameter, this->TracerDensity, this->FlowLength, this->ReferenceSpeed};
+}
+
+double vtkTrackPressureFlowSolver::ReferenceDensity() const {
+  const tp_gas gas = this->Gas();
+  const tp_reference reference = this->Level();
+  return gas.total_temperature == 0 ? this->Density : tp_gas_reference_density(&gas, &reference);
+}
+
+void vtkTrackPressureFlowSolver::CheckAssumptions(tp::Update &update, const tp::Flow &flow,
+                                                  vtkFieldData *results) const {
+  const tp::Flow::Frame &present = flow.Present();
+  const tp::Values gradients(results->GetArray("PressureGradient"), 3);
+  const tp_flow_record record = {present.Velocities.Count(), gradients.Count(), present.Velocities,
+                                 present.Usable.get(), gradients};
+  const tp_tracers tracers = this->Tracers();
+  tp_fluid fluid = this->Fluid();
+  if (this->TotalTemperature == 0) {
+    tp_compressibility_report(update, &fluid, &record);
+  } else {
+    fluid.density = tp_context_number(update, "ReferenceDensity");
+  }
+  update.Check(tp_tracers_report(update, &tracers, &fluid, &record));
 }

@@ -20,6 +20,12 @@ public:
   vtkSetMacro(WallCondition, int);
   vtkSetVector3Macro(WallVelocity, double);
   vtkSetStdStringFromCharMacro(WallVelocityArray);
+  vtkSetMacro(TotalTemperature, double);
+  vtkSetMacro(GasConstant, double);
+  vtkSetMacro(HeatCapacityRatio, double);
+  vtkSetMacro(TracerDiameter, double);
+  vtkSetMacro(TracerDensity, double);
+  vtkSetMacro(FlowLength, double);
   // Saved states give this array the index that the Reynolds stresses have, so that is not read.
   void SetUncertaintyArray(int index, int port, int connection, int association, const char *name);
 
@@ -51,6 +57,14 @@ protected:
   }
   tp_gradient_source Source() const { return static_cast<tp_gradient_source>(this->GradientFrom); }
 
+  tp_gas Gas() const {
+    return {this->TotalTemperature, this->GasConstant, this->HeatCapacityRatio};
+  }
+  double ReferenceDensity() const override;
+  // Reports whether the fluid is incompressible and the tracers follow it. `results` hold the
+  // PressureGradient.
+  void CheckAssumptions(tp::Update &update, const tp::Flow &flow, vtkFieldData *results) const;
+
   // Whether the filter works on a grid or a mesh, and not on bare points.
   virtual bool UsesCells() const { return false; }
   virtual size_t FrameCount() const;
@@ -63,8 +77,11 @@ protected:
   int WallCondition = TP_WALL_AUTOMATIC;
   double WallVelocity[3] = {0, 0, 0};
   std::string WallVelocityArray = "Velocity";
+  double TotalTemperature = 0, GasConstant = 0, HeatCapacityRatio = 0;
+  double TracerDiameter = 0, TracerDensity = 0, FlowLength = 0;
 
 private:
+  tp_tracers Tracers() const;
   int SampleAssociation(vtkDataSet *data);
   vtkSmartPointer<vtkDataArray> VelocityOf(vtkDataSet *data, int association);
   tp::Flow::Frame ReadFrame(vtkDataSet *data, int association, double time);

@@ -53,6 +53,7 @@ tp_field_options vtkTrackPressureFromGrid::Options() const {
   options.noise = this->NoiseLevel;
   options.window_overlap = this->WindowOverlap;
   options.choose_frames = this->TimeWindow == 3;
+  options.gas = this->Gas();
   return options;
 }
 
@@ -86,7 +87,8 @@ void vtkTrackPressureFromGrid::Compute(tp::Update &update) {
       tp::AddDoubles(results, "PressureGradient", 3, flow.Count),
       tp::AddIndices(results, "Region", flow.Count),
       this->EstimateUncertainty ? tp::AddDoubles(results, "PressureUncertainty", 1, flow.Count)
-                                : nullptr};
+                                : nullptr,
+      this->TotalTemperature != 0 ? tp::AddGasState(results, flow.Count) : tp_gas_state{}};
   data.gradients = tp::VectorsOrCopy(arrayFor(TP_GRADIENT_GIVEN, GradientArray), result.gradients);
   tp_field_options options = this->Options();
   options.cleaning.median_test &= !flow.Means; // each frame has had it
@@ -95,6 +97,7 @@ void vtkTrackPressureFromGrid::Compute(tp::Update &update) {
   for (int k = 0; flow.Means && k < flow.Means->GetNumberOfArrays(); k++) {
     results->AddArray(flow.Means->GetArray(k));
   }
+  this->CheckAssumptions(update, flow, results);
   this->FinishPressure(results);
   if (tp_context_number(update, "PointsUsed") < static_cast<double>(flow.Count)) {
     tp::HideCellsWithoutPressure(output, onCells, result.pressure);

@@ -53,6 +53,7 @@ void vtkTrackPressureFromTracks::Compute(tp::Update &update) {
   if (vtkDataSet *probe = this->LayOutProbe(update, *cloud)) {
     this->WriteProbe(update, probe);
   }
+  this->CheckAssumptions(update, flow, update.Outputs[0]->GetAttributes(vtkDataObject::POINT));
   this->FinishWithProbe(update);
 }
 

@@ -47,6 +47,7 @@ tp_meshless_options vtkTrackPressureMeshless::Options() const {
   options.dense.pressure_tolerance = this->PressureTolerance;
   options.polynomial_degree = this->PolynomialDegree;
   options.outline_constraints = this->OutlineConstraints;
+  options.pressure_form = static_cast<tp_poisson_form>(this->PressureForm);
   return options;
 }
 
@@ -95,6 +96,7 @@ void vtkTrackPressureMeshless::Compute(tp::Update &update) {
   if (probe) {
     this->Write(update, model, withVelocity, tp::Positions(probe), probe);
   }
+  this->CheckAssumptions(update, flow, update.Outputs[0]->GetAttributes(vtkDataObject::POINT));
   this->FinishWithProbe(update);
 }
 

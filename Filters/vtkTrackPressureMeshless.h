@@ -26,6 +26,7 @@ public:
   vtkSetMacro(PressureTolerance, double);
   vtkSetMacro(PolynomialDegree, int);
   vtkSetMacro(OutlineConstraints, bool);
+  vtkSetMacro(PressureForm, int);
 
 protected:
   vtkTrackPressureMeshless();
@@ -56,6 +57,7 @@ private:
   double PressureTolerance = 0;
   int PolynomialDegree = 1;
   bool OutlineConstraints = true;
+  int PressureForm = TP_POISSON_AUTOMATIC;
 
   tp::NetworkCache Cache;
 };

@@ -73,7 +73,7 @@ void vtkTrackPressureSolver::FinishPressure(vtkDataSetAttributes *attributes) co
   if (this->ReferenceSpeed > 0) {
     const tp::Values pressure(attributes->GetArray("Pressure"), 1);
     const tp_reference reference = this->Level();
-    tp_pressure_coefficient(&reference, this->Density, pressure.Count(), pressure,
+    tp_pressure_coefficient(&reference, this->ReferenceDensity(), pressure.Count(), pressure,
                             tp::AddDoubles(attributes, "PressureCoefficient", 1, pressure.Count()));
   }
 }

@@ -38,6 +38,8 @@ protected:
   tp::Values SharedArray(int index, vtkDataSet *data, int *association = nullptr);
 
   tp_fluid Fluid() const;
+  // The density in the coefficients.
+  virtual double ReferenceDensity() const { return this->Density; }
   tp_reference Level() const;
   tp_solver_options SolverOptions() const;
 

@@ -118,6 +118,7 @@ tp_surface_options vtkTrackPressureSurface::SurfaceOptions() const {
   options.ambient_pressure = this->AmbientPressure;
   options.reference_area = this->ReferenceArea;
   options.reference_length = this->ReferenceLength;
+  options.gas = this->Gas();
   return options;
 }
 
@@ -149,6 +150,7 @@ void vtkTrackPressureSurface::Compute(tp::Update &update) {
   tp::WriteWall(field, surface);
   tp::WriteVolume(update, field, update.Input(), volume);
   tp::WriteLoads(field, update.Output<vtkTable>(2));
+  this->CheckAssumptions(update, flow, volume->GetPointData());
   this->FinishPressure(surface->GetPointData());
   this->FinishPressure(volume->GetPointData());
 }

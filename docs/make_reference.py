@@ -11,7 +11,7 @@ ORDER = ("ParticleTrackReader", "PIVFieldReader", "BenchmarkFlow", "FitTracks", 
          "MeshlessPressure", "ComparePressure", "PressureSensitivity", "PressureStatistics",
          "AssimilateTracks")
 COMMON = ("Fluid", "Source", "Arrays", "Measurements", "WallModel",
-          "Reference", "Uncertainty", "Convergence")
+          "Reference", "Uncertainty", "Gas", "Tracers", "Convergence")
 INTRODUCTION = """# Filter reference
 
 The names are Python's; the GUI shows the same words with spaces. Properties marked * are advanced:

@@ -67,7 +67,7 @@
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" values="0 2"/>
         </Hints>
-        <Documentation>Dense: the members per cluster at up to four levels, ended by zeros; the paper uses 6, 10, 20. Default zeros: by cross-validation.</Documentation>
+        <Documentation>Dense: the members per cluster at up to four levels, ended by zeros; the paper uses 6, 10, 20. Default zeros: small clusters wherever the Partition of Unity needs small patches.</Documentation>
       </IntVectorProperty>
       <DoubleVectorProperty name="Overlap" label="Overlap" command="SetOverlap" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Hints>
@@ -113,6 +113,18 @@
         </Hints>
         <Documentation>Places divergence-free and Neumann constraints on the outline of the cloud. Turn it off to use only your own Constraints. Default on.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="PressureForm" label="Pressure Form" command="SetPressureForm" number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Automatic"/>
+          <Entry value="1" text="Collocation"/>
+          <Entry value="2" text="Weak"/>
+        </EnumerationDomain>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" values="2"/>
+        </Hints>
+        <Documentation>Dense: Collocation is the paper's Poisson equation with Neumann constraints. Weak fits the pressure gradient, and needs no derivatives on the boundary. Automatic (default): Collocation with Known Pressure or without Outline Constraints, and otherwise Weak.</Documentation>
+      </IntVectorProperty>
+      @Tracers@
       @Convergence@
       <OutputPort name="Particles" index="0"/>
       <OutputPort name="Probe" index="1"/>

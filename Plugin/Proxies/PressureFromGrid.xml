@@ -99,10 +99,13 @@
         <EnumerationDomain name="enum">
           <Entry value="0" text="Omnidirectional"/>
           <Entry value="1" text="Poisson"/>
+          <Entry value="2" text="Classical Poisson"/>
         </EnumerationDomain>
-        <Documentation>Omnidirectional (default) weighs each link by its face area. Poisson is the classical finite-volume equation with Neumann boundaries, for comparison.</Documentation>
+        <Documentation>Omnidirectional (default) weighs each link by its face area. For comparison, Poisson is the finite-volume equation with Neumann boundaries, and Classical Poisson the finite-difference one that Zigunov and Charonko compare with; it needs a uniform or rectilinear grid.</Documentation>
       </IntVectorProperty>
       @WallModel@
+      @Gas@
+      @Tracers@
       @Convergence@
       <PropertyGroup label="Cleaning">
         <Property name="MaskArray"/>

@@ -43,6 +43,7 @@
         <Documentation>The relaxation factor of SOR, between 0 and 2; it has no unit. Default 0: automatic.</Documentation>
       </DoubleVectorProperty>
       @WallModel@
+      @Tracers@
       @Convergence@
       <OutputPort name="Particles" index="0"/>
       <OutputPort name="Probe" index="1"/>

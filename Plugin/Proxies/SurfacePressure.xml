@@ -88,6 +88,8 @@
         <Documentation>A place on the surface gets a pressure only if a particle is in sight within this distance, in m. Default 0: about 2.5 local particle spacings.</Documentation>
       </DoubleVectorProperty>
       @WallModel@
+      @Gas@
+      @Tracers@
       @Convergence@
       <DoubleVectorProperty name="MomentCenter" label="Moment Center" command="SetMomentCenter" number_of_elements="3" default_values="0 0 0">
         <Documentation>The point about which the moment is taken, in m. Default: the origin.</Documentation>

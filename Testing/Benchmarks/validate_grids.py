@@ -1,5 +1,9 @@
 """The study of Zigunov and Charonko (2024) on exact flows: equations 11 and 25, error against
-spacing and against noise, and time against mesh size. Saves docs/images/grids.png."""
+spacing and against noise, time against mesh size, and the classical Poisson solver. Saves
+docs/images/grids.png. Then turbulence, and a compressible flow.
+
+Name sections as arguments to run only those: convergence boundaries turbulence gas.
+"""
 import sys
 import tempfile
 from pathlib import Path
@@ -10,13 +14,17 @@ from matplotlib.figure import Figure
 from scipy.spatial import Delaunay
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "Pipeline"))
+import gases  # noqa: E402
 import grids  # noqa: E402
 import support  # noqa: E402
+from seeds import spread  # noqa: E402
 from support import pv  # noqa: E402
 
 DRIFT, INTERVAL = np.array([1.0, 0, 0]), 0.002
 SIZES = {"Masked grid": (16, 32, 64), "Triangles": (26, 52, 104, 208), "Tetrahedra": (8, 14, 24)}
 NOISES = (0.005, 0.01, 0.02, 0.04)
+METHODS = ("Omnidirectional", "Poisson", "Classical Poisson")
+SEEDS = 10
 
 
 class Eddies:
@@ -135,7 +143,7 @@ def study(kind: str, by_spacing: Any, by_noise: Any) -> None:
           f"samples^{slope(counts, seconds):.2f}")
     by_spacing.loglog(spacings, 100 * errors, "o-", label=kind)
     case = cases[-2]
-    for method in ("Omnidirectional", "Poisson"):
+    for method in METHODS[:2]:
         clean = support.array(solve(case, interval=0.01, Method=method), "Pressure")
         added = np.array([grids.relative_error(
             support.array(solve(case, noise, 0.01, Method=method), "Pressure"), clean)
@@ -147,27 +155,68 @@ def study(kind: str, by_spacing: Any, by_noise: Any) -> None:
                         label=method if kind == "Masked grid" else None)
 
 
+def boundaries() -> None:
+    """The three treatments of the boundary, on the same noisy pressure gradient."""
+    for dimension, size in ((2, 64), (3, 24)):
+        axes = [np.linspace(0, 1, size + 1)] * dimension
+        positions, flow = grids.lattice(*axes), Eddies(dimension)
+        exact = flow.at(positions, 0)[1]
+        gradient = np.column_stack([(flow.at(positions + step, 0)[1]
+                                     - flow.at(positions - step, 0)[1]) / 2e-5
+                                    for step in 1e-5 * np.eye(3)])
+        noise = 0.3 * support.rms(gradient[:, :dimension]) * np.array([1, 1, dimension - 2])
+        rim = ((positions == 0) | (positions == 1))[:, :dimension].any(axis=1)
+        for method in METHODS:
+            errors = []
+            for seed in range(-1, SEEDS):
+                draws = np.random.default_rng(seed + 1).normal(size=gradient.shape) * (seed >= 0)
+                image = grids.image(*axes, PressureGradient=gradient + noise * draws)
+                solver = pv.PressureFromGrid(Input=support.source(image), Method=method,
+                                             GradientFrom="Pressure Gradient")
+                error = support.level_free(
+                    support.array(support.output(solver), "Pressure") - exact) / np.std(exact)
+                errors.append([100 * support.rms(error), 100 * support.rms(error[rim])])
+                pv.Delete(solver)
+            whole, edge = np.transpose(errors[1:])
+            print(f"{dimension}D, {method:17} clean {errors[0][0]:.2f} %; 30 % noise "
+                  f"{spread(whole)}, on the boundary {spread(edge)}")
+
+
 def turbulence() -> None:
     path = Path(support.REFERENCE_DATA, "turbulence/grid.npz")
     if not path.exists():
         print("Reference turbulence: skipped, no data")
         return
-    frames, exact = grids.turbulence(path)
-    variants: list[dict[str, str]] = [
-        {}, {"TimeDerivative": "Pseudo-Tracking"}, {"Method": "Poisson"}]
-    for settings in variants:
+
+    def percent(noise: float, seed: int, **settings: str) -> float:
+        frames, exact = grids.turbulence(path)
+        random = np.random.default_rng(seed)
+        for frame in frames.values():
+            velocity = support.array(frame, "Velocity")
+            velocity += noise * support.rms(velocity) * random.normal(size=velocity.shape)
         result = run(frames, list(frames)[1], KinematicViscosity=0.011, **settings)
-        error = grids.relative_error(support.array(result, "Pressure"), exact)
-        print(f"Reference turbulence, {' '.join(settings.values()) or 'defaults'}: "
-              f"{100 * error:.2f} %")
+        return 100 * grids.relative_error(support.array(result, "Pressure"), exact)
+
+    for method in METHODS:
+        print(f"Reference turbulence, {method:17} clean {percent(0, 0, Method=method):.2f} %; 1 % "
+              f"noise {spread(percent(0.01, seed, Method=method) for seed in range(5))}")
+    print(f"  with Pseudo-Tracking {percent(0, 0, TimeDerivative='Pseudo-Tracking'):.2f} %")
 
 
-def main() -> None:
+def gas() -> None:
+    sizes = (32, 64, 128)
+    for flow in (gases.vortex, gases.expansion):
+        errors = [gases.largest_error(flow, size) for size in sizes]
+        print(f"Compressible {flow.__name__}, {sizes} cells across: largest error",
+              *(f"{100 * error:.3f}" for error in errors),
+              f"% of the range, order {-slope(sizes, errors):.2f}")
+
+
+def convergence() -> None:
     figure = Figure(figsize=(10.5, 3.3), layout="constrained")
     picture, by_spacing, by_noise = figure.subplots(1, 3)
     for kind in SIZES:
         study(kind, by_spacing, by_noise)
-    turbulence()
     coarse = make_case("Triangles", SIZES["Triangles"][0])
     picture.tripcolor(*coarse.mesh.points.T, coarse.mesh.simplices,
                       facecolors=support.array(solve(coarse), "Pressure"), cmap="coolwarm")
@@ -182,6 +231,12 @@ def main() -> None:
     target = support.ROOT / "docs/images/grids.png"
     target.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(target, dpi=80)
+
+
+def main() -> None:
+    for section in (convergence, boundaries, turbulence, gas):
+        if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            section()
 
 
 if __name__ == "__main__":

@@ -1,27 +1,44 @@
-"""Meshless Pressure on the three studies of Sperotto et al. (2022) and on a turbulent snapshot."""
+"""Meshless Pressure on the three studies of Sperotto et al. (2022) and on a turbulent snapshot.
+
+Name sections as arguments to run only those: vortex cylinder sphere turbulence dense published.
+The figure needs the first three.
+"""
+import sys
+import time
 import unittest
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
 import numpy as np
 from matplotlib.figure import Figure
 
+import meshless_cases as cases
 from meshless_cases import Case, circle, cylinder, snapshot, stokes, vortex
-from support import ROOT, array, cloud, output, points
+from seeds import spread
+from support import ROOT, array, cloud, output, points, pv
 
 
-def report(name: str, *cases: Case) -> None:
-    errors = np.array([case.errors() for case in cases])
-    seeds = f"; by seed {np.round(errors[:, 1], 2)}" if len(cases) > 1 else ""
-    print(f"{name:48} velocity {errors[:, 0].mean():5.2f} %, "
-          f"pressure {errors[:, 1].mean():5.2f} %{seeds}", flush=True)
+def report(name: str, make: Callable[[int], Case], seeds: int = 1) -> float:
+    """Prints the errors, and returns the processor time of one case."""
+    errors, start = [], time.process_time()
+    for seed in range(seeds):
+        case = make(seed)
+        errors.append(case.errors())
+        pv.Delete(case.solver)
+    seconds = (time.process_time() - start) / seeds
+    velocity, pressure = np.transpose(errors)
+    print(f"{name:58} velocity {velocity.mean():.2f} %, pressure {spread(pressure)}; "
+          f"{seconds:.1f} s", flush=True)
+    return seconds
+
+
+def report_noises(name: str, make: Callable[..., Case], seeds: int) -> None:
+    report(f"{name}, uniform", make, seeds)
+    report(f"{name}, Gaussian", lambda seed: make(seed, gaussian=True), seeds)
 
 
 def study_vortex(axes: Any) -> None:
-    report("Vortex, 5,242 points, 30 % noise", *(vortex(5242, 0.3, seed) for seed in range(10)))
-    report("The same, dense and automatic", vortex(5242, 0.3, 0, Method="Dense"))
-    report("The same, dense and tuned", vortex(
-        5242, 0.3, 0, ClusterSizes=[6, 10, 0, 0], LargestShapeFactor=8, DivergencePenalty=1,
-        VelocityTolerance=1e-9, ConstraintSpacing=0.02))
+    report_noises("Vortex, 5,242 points, 30 % noise", partial(vortex, 5242, 0.3), 10)
     noises = np.linspace(0, 0.3, 4)
     for count in (3145, 5242):
         errors = [np.mean([vortex(count, noise, seed).errors()[1] for seed in range(3)])
@@ -34,7 +51,6 @@ def study_cylinder(axes: Any) -> None:
     wall = circle(120)
     for noise in (0, 0.05):
         case = cylinder(None, noise, 0, Probe=cloud(wall))
-        report(f"Cylinder, {100 * noise:.0f} % noise", case)
         axes.plot(3 * np.arange(120), array(output(case.solver, 1), "Pressure"),
                   label=f"{100 * noise:.0f} % noise")
     arms = points(output(case.solver))[:, :2] - 0.2
@@ -42,8 +58,9 @@ def study_cylinder(axes: Any) -> None:
     axes.plot(np.degrees(np.arctan2(arms[on_wall, 1], arms[on_wall, 0])) % 360,
               case.pressure[on_wall], "k.", markersize=3, label="reference")
     axes.set(title="Cylinder wall", xlabel="angle from the rear, degrees", ylabel="pressure, Pa")
-    report("Cylinder, 5 % noise, five seeds", *(cylinder(None, 0.05, seed) for seed in range(5)))
-    report("Cylinder, 6,000 points, 10 % noise", *(cylinder(6000, 0.1, seed) for seed in range(10)))
+    report("Cylinder, no noise", partial(cylinder, None, 0))
+    report_noises("Cylinder, 5 % noise", partial(cylinder, None, 0.05), 5)
+    report_noises("Cylinder, 6,000 points, 10 % noise", partial(cylinder, 6000, 0.1), 10)
 
 
 def study_sphere(axes: Any) -> None:
@@ -51,27 +68,55 @@ def study_sphere(axes: Any) -> None:
     meridian = 0.5 * np.column_stack([0.6 * np.sin(angle), 0.8 * np.sin(angle), np.cos(angle)])
     for noise in (0, 0.05):
         case = stokes(18300, noise, 0, Probe=cloud(meridian))
-        report(f"Stokes sphere, 18,300 points, {100 * noise:.0f} % noise", case)
         axes.plot(np.degrees(angle), array(output(case.solver, 1), "Pressure"),
                   label=f"{100 * noise:.0f} % noise")
     axes.plot(np.degrees(angle), -3 * np.cos(angle), "k.", markersize=3, label="exact")
     axes.set(title="Stokes sphere wall", xlabel="angle from the rear, degrees", ylabel="pD / μU")
+    report("Stokes sphere, no noise", partial(stokes, 18300, 0))
+    report_noises("Stokes sphere, 5 % noise", partial(stokes, 18300, 0.05), 3)
+
+
+def study_turbulence() -> None:
+    report("Turbulent snapshot, 30,000 points, interior", lambda _: snapshot(30000))
+
+
+def study_dense() -> None:
+    report("Dense, vortex, 30 % noise", partial(vortex, 5242, 0.3, Method="Dense"), 10)
+    usual = report("Default, cylinder, 5 % noise", partial(cylinder, None, 0.05), 3)
+    dense = report("Dense, cylinder, 5 % noise", partial(cylinder, None, 0.05, Method="Dense"), 3)
+    print(f"  which takes {dense / usual:.0f} times as long")
+    report("The same by collocation",
+           partial(cylinder, None, 0.05, Method="Dense", PressureForm="Collocation"))
+
+
+def study_published() -> None:
+    """The paper's set-ups. The sphere takes ten minutes of one core each time."""
+    report("As published, vortex, 30 % noise", partial(cases.published_vortex, 0.3), 5)
+    variants: list[dict[str, Any]] = [{}, {"outlet": True}, {"PressureForm": "Weak"}]
+    for settings in variants:
+        report(f"As published, cylinder {settings}",
+               partial(cases.published_cylinder, 0, **settings))
+    for settings in ({}, {"VelocityTolerance": 1e-14},
+                     {"VelocityTolerance": 1e-14, "PressureForm": "Weak"}):
+        report(f"As published, sphere {settings}", partial(cases.published_stokes, 0, **settings))
 
 
 def main() -> None:
     figure = Figure(figsize=(11, 3.3), dpi=80, layout="constrained")
     panels = figure.subplots(1, 3)
-    study_vortex(panels[0])
-    study_sphere(panels[2])
-    try:
-        study_cylinder(panels[1])
-        report("Turbulent snapshot, 30,000 points, interior", snapshot(30000))
-    except unittest.SkipTest as reason:
-        print(f"Skipped the rest and the figure: {reason}")
-        return
-    for axes in panels:
-        axes.legend()
-    figure.savefig(ROOT / "docs/images/meshless.png")
+    sections: dict[str, Callable[[], None]] = {
+        "vortex": partial(study_vortex, panels[0]), "cylinder": partial(study_cylinder, panels[1]),
+        "sphere": partial(study_sphere, panels[2]), "turbulence": study_turbulence,
+        "dense": study_dense, "published": study_published}
+    for name in sys.argv[1:] or sections:
+        try:
+            sections[name]()
+        except unittest.SkipTest as reason:
+            print(f"Skipped: {reason}")
+    if all(axes.lines for axes in panels):
+        for axes in panels:
+            axes.legend()
+        figure.savefig(ROOT / "docs/images/meshless.png")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,8 @@ typedef struct {
 
 typedef enum {
   TP_GRID_OMNIDIRECTIONAL = 0, /* equations 11 and 25: links weigh as their face areas */
-  TP_GRID_POISSON              /* finite volumes with Neumann boundaries: area over length */
+  TP_GRID_POISSON,             /* finite volumes with Neumann boundaries: area over length */
+  TP_GRID_CLASSICAL_POISSON    /* equations 12 and 18; for tp_field_pressure on a tp_grid only */
 } tp_grid_method;
 
 /* The part of a grid to integrate over. All zeros is the whole grid. Arrays have one entry per
@@ -133,6 +134,7 @@ typedef struct {
    * calls for. Otherwise it is that of the polynomial through them all. */
   bool choose_frames;
   tp_wall_condition wall_condition;
+  tp_gas gas;
 } tp_field_options;
 
 tp_field_options tp_field_options_default(void);
@@ -144,6 +146,7 @@ typedef struct {
   double *gradients;   /* [count][3]; may be the array of given gradients */
   tp_index *regions;   /* [count], or NULL */
   double *uncertainty; /* [count], one standard deviation; NULL skips the estimate */
+  tp_gas_state gas;    /* [count] each; filled only for a gas */
 } tp_field_result;
 
 /* From measurements to pressure. Notes the source of the gradient and what became of the

@@ -56,6 +56,12 @@ typedef enum {
 
 enum { TP_MESHLESS_MOST_LEVELS = 4 };
 
+typedef enum {
+  TP_POISSON_AUTOMATIC = 0, /* collocation if the caller gives the boundary or its pressure */
+  TP_POISSON_COLLOCATION,   /* the paper's equations 28 to 31 */
+  TP_POISSON_WEAK           /* a fit to the gradient, which needs no boundary values */
+} tp_poisson_form;
+
 /* The paper's settings. In each, 0 is automatic. */
 typedef struct {
   int cluster_sizes[TP_MESHLESS_MOST_LEVELS]; /* n_K of equation 33; a 0 ends the list */
@@ -81,9 +87,10 @@ typedef struct {
   int patch_points;          /* points per patch of the partition; 0: by cross-validation */
   tp_solver_options solver;  /* of the partition's Poisson problem */
   tp_dense_options dense;
-  int polynomial_degree;        /* dense: of the polynomials beside the Gaussians; -1 for none */
-  bool outline_constraints;     /* dense: place constraints on the outline of the cloud */
-  tp_noise_filter noise_filter; /* of time-resolved velocities at fixed points */
+  int polynomial_degree;         /* dense: of the polynomials beside the Gaussians; -1 for none */
+  bool outline_constraints;      /* dense: place constraints on the outline of the cloud */
+  tp_noise_filter noise_filter;  /* of time-resolved velocities at fixed points */
+  tp_poisson_form pressure_form; /* dense */
 } tp_meshless_options;
 
 tp_meshless_options tp_meshless_options_default(void);

@@ -4,6 +4,7 @@
 #define TRACKPRESSURE_PHYSICS_H
 
 #include "trackpressure/network.h"
+#include "trackpressure/solve.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -62,6 +63,44 @@ size_t tp_time_window(size_t step_count, size_t current, size_t *size);
  * `positions` being [count][3] at each. */
 void tp_path_derivatives(size_t count, const double *const positions[3], const double times[3],
                          double time, int order, double *derivatives);
+
+/* An ideal gas in steady or mean flow, with the same total temperature everywhere. Its pressures
+ * are absolute, and its density takes the place of the fluid's. All zeros: incompressible. */
+typedef struct {
+  double total_temperature;   /* K */
+  double gas_constant;        /* J/(kg K); 0: that of air */
+  double heat_capacity_ratio; /* 0: that of air */
+} tp_gas;
+
+/* Arrays beside those of the pressure, NaN where it is. Any may be NULL. */
+typedef struct {
+  double *densities, *temperatures, *mach_numbers;
+} tp_gas_state;
+
+/* At the pressure and the speed of `reference`: the density of a gas's coefficients. */
+double tp_gas_reference_density(const tp_gas *gas, const tp_reference *reference);
+
+/* A flow whose pressure has been found. Any array may be NULL. */
+typedef struct {
+  size_t velocity_count, gradient_count;
+  const double *velocities; /* [velocity_count][3] */
+  const bool *usable;       /* [velocity_count] */
+  const double *gradients;  /* [gradient_count][3], Pa/m */
+} tp_flow_record;
+
+typedef struct {
+  double diameter, density; /* m and kg/m³; a diameter of 0 turns the check off */
+  double flow_length;       /* m; 0: the time scale comes from the pressure gradient */
+  double flow_speed;        /* m/s, with a length; 0: the RMS speed */
+} tp_tracers;
+
+tp_status tp_tracers_check(tp_context *context, const tp_tracers *tracers, const tp_fluid *fluid);
+/* Notes the Stokes number (Neeteson and Rival's equations 15 to 17), and warns if it is large. */
+tp_status tp_tracers_report(tp_context *context, const tp_tracers *tracers, const tp_fluid *fluid,
+                            const tp_flow_record *flow);
+/* Warns if a fluid as light as a gas, taken as incompressible, exceeds Mach 0.3 in air. */
+void tp_compressibility_report(tp_context *context, const tp_fluid *fluid,
+                               const tp_flow_record *flow);
 
 /* For data without an array named Velocity: 0 if `name` does not plainly mean one, and otherwise
  * the higher the plainer. */

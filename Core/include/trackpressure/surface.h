@@ -85,6 +85,7 @@ typedef struct {
   tp_wall_condition wall_condition; /* these three as in tp_pressure_options */
   tp_noise_filter noise_filter;
   double convection_velocity[3];
+  tp_gas gas;
 } tp_surface_options;
 
 tp_surface_options tp_surface_options_default(void);
@@ -127,6 +128,8 @@ typedef struct {
   const double *grid_points; /* [volume.count][3], world */
 
   tp_loads friction, total; /* NaN if under a tenth of the wall has a shear */
+
+  tp_gas_state front_gas, volume_gas; /* beside `front` and `volume`; NULL unless for a gas */
 } tp_surface_field;
 
 /* A repeated call reuses the stages of tp_pressure_solve that the options leave unchanged. */

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/vector.h"
 #include "grid/cleaning.h"
+#include "grid/compressible.h"
 #include "grid/filtering.h"
 #include "grid/momentum.h"
 #include "grid/temporal.h"
@@ -19,7 +20,7 @@ tp_field_options tp_field_options_default(void) {
 }
 
 tp_status tp_field_options_check(tp_context *context, const tp_field_options *options) {
-  if ((unsigned)options->method > TP_GRID_POISSON ||
+  if ((unsigned)options->method > TP_GRID_CLASSICAL_POISSON ||
       (unsigned)options->source > TP_GRADIENT_GIVEN ||
       (unsigned)options->time_scheme > TP_TIME_PSEUDO_TRACKING) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT,
@@ -40,16 +41,19 @@ tp_status tp_field_options_check(tp_context *context, const tp_field_options *op
                    "Window Overlap is %g. Set a fraction from 0 to 0.9.", options->window_overlap);
   }
   TP_TRY(tp_cleaning_check(context, &options->cleaning));
+  TP_TRY(tp_gas_check(context, &options->gas));
   TP_TRY(tp_fluid_check(context, &options->fluid));
   TP_TRY(tp_reference_check(context, &options->reference));
   return tp_solver_options_check(context, &options->solver);
 }
 
 typedef struct {
+  tp_arena arena;
   tp_domain domain;
   tp_measurements measured;
   tp_integration integration;
   tp_level *level;
+  tp_gas_scale gas_scale;
 } stages;
 
 static void locate(const void *domain, size_t sample, double *point) {
@@ -147,10 +151,13 @@ static tp_status find_gradients(tp_context *context, const tp_field_geometry *ge
   const size_t count = tp_field_sample_count(geometry);
   TP_TRY(tp_measurements_choose(context, count, data, options, &run->measured));
   tp_note_text(context, "GradientFrom", tp_gradient_source_name(run->measured.source));
-  tp_note_text(context, "Method",
-               options->method == TP_GRID_POISSON ? "Poisson" : "Omnidirectional");
+  static const char *const methods[] = {"Omnidirectional", "Poisson", "Classical Poisson"};
+  tp_note_text(context, "Method", methods[options->method]);
+  TP_TRY(tp_gas_check_source(context, &options->gas, run->measured.source,
+                             data->frames[data->current].velocities != NULL));
 
-  const bool unstructured = geometry->mesh && !tp_mesh_is_structured(geometry->mesh);
+  const bool unstructured = options->method == TP_GRID_CLASSICAL_POISSON ||
+                            (geometry->mesh && !tp_mesh_is_structured(geometry->mesh));
   TP_TRY(check_memory(context, count, unstructured, false, options, result, &run->measured));
   TP_TRY(tp_stage(context, "Geometry"));
   TP_TRY(tp_domain_create(context, geometry, data->frames[data->current].usable, &run->domain));
@@ -189,6 +196,9 @@ static tp_status find_pressure(tp_context *context, const tp_field_data *data,
                               known, result->pressure));
   TP_TRY(tp_stage(context, "Reference"));
   const double *velocities = run->measured.present;
+  if (tp_is_gas(&options->gas) && options->reference.mode == TP_REFERENCE_BERNOULLI) {
+    TP_TRY(tp_field_gas_bernoulli(context, &run->arena, &options->gas, domain->count, &velocities));
+  }
   const tp_level_field field = {.count = domain->count,
                                 .regions = regions,
                                 .locate = locate,
@@ -210,7 +220,21 @@ static tp_status find_pressure(tp_context *context, const tp_field_data *data,
     TP_TRY(tp_field_uncertainty(context, &run->integration, run->level, &run->measured, options,
                                 result));
   }
+  if (tp_is_gas(&options->gas)) {
+    tp_field_gas_finish(context, domain, &run->measured, &run->gas_scale, result);
+  }
   return tp_stage(context, NULL);
+}
+
+static tp_status run_stages(tp_context *context, const tp_field_geometry *geometry,
+                            tp_field_data data, tp_field_options options,
+                            const tp_field_result *result, stages *run) {
+  if (tp_is_gas(&options.gas)) {
+    TP_TRY(tp_field_gas_restate(context, &run->arena, tp_field_sample_count(geometry), &data,
+                                &options, &run->gas_scale));
+  }
+  TP_TRY(find_gradients(context, geometry, &data, &options, result, run));
+  return find_pressure(context, &data, &options, result, run);
 }
 
 tp_status tp_field_pressure(tp_context *context, const tp_field_geometry *geometry,
@@ -218,8 +242,8 @@ tp_status tp_field_pressure(tp_context *context, const tp_field_geometry *geomet
                             const tp_field_result *result) {
   TP_TRY(tp_field_options_check(context, options));
   stages run = {0};
-  tp_status status = find_gradients(context, geometry, data, options, result, &run);
-  status = status == TP_OK ? find_pressure(context, data, options, result, &run) : status;
+  const tp_status status = run_stages(context, geometry, *data, *options, result, &run);
+  tp_arena_release(&run.arena);
   tp_level_destroy(run.level);
   tp_integration_release(&run.integration);
   tp_domain_release(&run.domain);

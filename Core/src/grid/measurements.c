@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 #include "grid/cleaning.h"
-
+#include "physics/gas.h"
 #include "physics/source.h"
 
 void tp_measurements_set(tp_measurements *measured, int field, const double *values) {
@@ -59,7 +59,7 @@ tp_status tp_measurements_choose(tp_context *context, size_t count, const tp_fie
     measured->fields[TP_MEASURED_GRADIENT] = data->gradients;
     break;
   case TP_GRADIENT_ACCELERATION:
-    tp_measurements_set(measured, 0, viscous ? velocities : NULL);
+    tp_measurements_set(measured, 0, viscous || tp_is_gas(&options->gas) ? velocities : NULL);
     measured->fields[TP_MEASURED_ACCELERATION] = data->accelerations;
     if (viscous && !velocities) {
       tp_warn_of_missing_velocities(context);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "grid/compressible.h"
 #include "grid/derivatives.h"
 #include "grid/fit.h"
 #include "grid/temporal.h"
@@ -201,6 +202,9 @@ tp_status tp_momentum_gradients(tp_context *context, const tp_domain *domain,
                                 const tp_measurements *measured, const tp_field_options *options,
                                 double *gradients) {
   TP_TRY(find_gradients(context, &measured->rim.inner, measured, options, gradients));
+  if (tp_is_gas(&options->gas)) {
+    TP_TRY(tp_field_gas_gradients(context, &measured->rim.inner, measured, options, gradients));
+  }
   return tp_rim_fill(context, domain, &measured->rim, gradients);
 }
 
@@ -267,7 +271,7 @@ void tp_momentum_choose_frame(tp_context *context, const tp_domain *domain,
                          domain->usable, measured->convection_velocity);
     tp_convection_report(context, measured->convection_velocity);
   } else if (measured->source == TP_GRADIENT_STEADY_VELOCITY && known &&
-             is_enclosed(domain, known)) {
+             !tp_is_gas(&options->gas) && is_enclosed(domain, known)) {
     tp_momentum_terms terms = {.viscosity = options->fluid.kinematic_viscosity, .convective = true};
     tp_steadiest_frame(domain->count, triangle_at, measured, &terms);
     tp_copy(terms.frame_velocity, measured->convection_velocity);

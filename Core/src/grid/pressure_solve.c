@@ -48,15 +48,36 @@ static tp_status prepare_graph(tp_context *context, tp_grid_method method, const
   return TP_OK;
 }
 
+static tp_status prepare_classical(tp_context *context, const tp_domain *narrowed,
+                                   const double *known, tp_integration *self) {
+  double *reachable = known ? TP_NEW(&self->arena, double, narrowed->count) : NULL;
+  TP_TRY(tp_classical_graph_create(context, &self->arena, &self->domain->lattice,
+                                   &narrowed->lattice, &self->classical));
+  for (size_t sample = 0; reachable && sample < narrowed->count; sample++) {
+    reachable[sample] = narrowed->usable[sample] ? known[sample] : NAN;
+  }
+  TP_TRY(tp_integrator_create(context, &self->classical.graph, reachable, &self->on_graph));
+  self->regions = tp_integrator_regions(self->on_graph);
+  return TP_OK;
+}
+
 tp_status tp_integration_prepare(tp_context *context, const tp_domain *domain,
                                  tp_grid_method method, const double *gradients,
                                  const double *known, tp_integration *integration) {
   integration->domain = domain;
+  if (domain->has_graph && method == TP_GRID_CLASSICAL_POISSON) {
+    return TP_FAIL(context, TP_ERROR_ARGUMENT,
+                   "Classical Poisson needs a uniform or rectilinear grid. For this mesh, set "
+                   "Method to Poisson.");
+  }
   if (domain->has_graph) {
     return prepare_graph(context, method, gradients, known, integration);
   }
   tp_domain narrowed;
   TP_TRY(tp_domain_narrow(context, &integration->arena, domain, gradients, 3, &narrowed));
+  if (method == TP_GRID_CLASSICAL_POISSON) {
+    return prepare_classical(context, &narrowed, known, integration);
+  }
   TP_TRY(tp_grid_integrator_on_lattice(context, &narrowed.lattice, method, known,
                                        &integration->on_lattice));
   tp_arena_release(&integration->arena);
@@ -76,6 +97,11 @@ tp_status tp_integration_solve(tp_context *context, tp_integration *integration,
   if (integration->on_lattice) {
     return tp_grid_integrator_solve(context, integration->on_lattice, options, gradients, known,
                                     pressure);
+  }
+  if (integration->classical.lattice) {
+    tp_classical_graph_integrate(&integration->classical, gradients);
+    return tp_integrator_solve(context, integration->on_graph, options,
+                               integration->classical.increments, known, pressure);
   }
   const tp_mesh_graph *graph = &integration->domain->graph;
   const double *f = integration->node_gradients;

@@ -2,6 +2,7 @@
 #ifndef TP_GRID_PRESSURE_SOLVE_H
 #define TP_GRID_PRESSURE_SOLVE_H
 
+#include "grid/classical.h"
 #include "grid/domain.h"
 
 typedef struct {
@@ -10,7 +11,8 @@ typedef struct {
   tp_regions regions; /* by sample */
   tp_grid_integrator *on_lattice;
   tp_integrator *on_graph;
-  double *weights, *increments;                        /* per link */
+  tp_classical_graph classical; /* what `on_graph` solves, if it has a lattice */
+  double *weights, *increments; /* per link */
   double *node_gradients, *node_known, *node_pressure; /* per node */
 } tp_integration;
 

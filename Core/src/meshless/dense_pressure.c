@@ -126,6 +126,9 @@ static tp_status constrain_values(tp_dense_run *run) {
 
 /* Collocation needs sound boundary values: the user's own, or known pressures. */
 static bool is_weak(const tp_dense_run *run) {
+  if (run->options.pressure_form != TP_POISSON_AUTOMATIC) {
+    return run->options.pressure_form == TP_POISSON_WEAK;
+  }
   return run->options.outline_constraints &&
          run->problem->prescribed_count == run->problem->tap_count;
 }

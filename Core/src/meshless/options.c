@@ -36,6 +36,11 @@ static tp_status check_dense(tp_context *context, const tp_meshless_options *opt
                    "Polynomial Degree is %d. Set it from 0 to 4, or -1 for no polynomials.",
                    options->polynomial_degree);
   }
+  if ((unsigned)options->pressure_form > TP_POISSON_WEAK) {
+    return TP_FAIL(context, TP_ERROR_ARGUMENT,
+                   "Pressure Form is %d. Choose Automatic, Collocation or Weak.",
+                   (int)options->pressure_form);
+  }
   TP_TRY(check_setting(context, "Overlap", dense->overlap, 1));
   TP_TRY(check_setting(context, "Largest Shape Factor", dense->largest_shape_factor, INFINITY));
   TP_TRY(check_setting(context, "Divergence Penalty", dense->divergence_penalty, INFINITY));

@@ -72,7 +72,7 @@ static tp_status differentiate_velocity(tp_context *context, const tp_node_data 
 static tp_status average_snapshots(tp_context *context, const tp_node_data *data, tp_forcing *m) {
   TP_TRY(tp_stage(context, "MeanFlow"));
   m->velocity.field.at = TP_NEW(&m->arena, tp_jet, data->cloud->node_count);
-  const tp_mean_flow mean = {m->velocity.field.at, m->forcing, m->draws};
+  const tp_mean_flow mean = {m->velocity.field.at, m->forcing, m->draws, m->velocity.compressible};
   return m->arena.failed ? TP_OUT_OF_MEMORY(context)
                          : tp_mean_flow_find(context, data, m->unfit, &m->walls, &m->terms, &mean);
 }
@@ -197,6 +197,7 @@ static tp_status find_forcing(tp_context *context, const tp_node_data *data, tp_
   if (tp_is_creeping(m->viscous_share) && !m->pooled) {
     TP_TRY(sharpen(context, data, m));
   }
+  TP_TRY(tp_is_gas(&m->gas) ? tp_forcing_apply_gas(context, data, m) : TP_OK);
   TP_TRY(doubt_layers(context, data, m));
   return tp_outliers_replace(context, data->cloud, m->missing, m->forcing);
 }
@@ -227,6 +228,9 @@ static tp_status start(tp_context *context, const tp_forcing_input *input, tp_fo
   const tp_node_data *data = &input->nodes;
   const size_t count = data->cloud->node_count;
   const tp_gradient_source source = m->options.source;
+  TP_TRY(tp_gas_check_source(context, &input->gas, source, data->velocities != NULL));
+  m->gas = input->gas;
+  m->velocity.compressible = tp_is_gas(&m->gas);
   m->terms = tp_momentum_terms_of(source, &m->options.fluid);
   m->pooled = source == TP_GRADIENT_MEAN_VELOCITY && tp_node_data_is_pooled(data);
   m->outliers = TP_NEW(&m->arena, bool, count);
@@ -262,7 +266,7 @@ static tp_status update(tp_context *context, const tp_forcing_input *input,
                         const tp_pressure_options *options, bool enclosed, tp_forcing *m,
                         bool *changed) {
   const tp_node_data *data = &input->nodes;
-  *changed = !serves(m, options, enclosed);
+  *changed = !serves(m, options, enclosed) || !tp_is_same_gas(&m->gas, &input->gas);
   if (*changed) {
     tp_forcing_release(m);
     m->options = *options;
@@ -281,6 +285,7 @@ static tp_status update(tp_context *context, const tp_forcing_input *input,
     TP_TRY(tp_derivative_errors(context, &m->velocity.field, &effect, m->draws));
     add_smoothing_bias(data, m);
   }
+  tp_forcing_apply_gas_to_draws(data, m);
   return TP_OK;
 }
 

@@ -3,6 +3,7 @@
 #define TP_PARTICLES_FORCING_H
 
 #include "particles/velocity.h"
+#include "physics/gas.h"
 #include "trackpressure/pressure.h"
 
 /* Start from zeros. Arrays are per node and in local axes. */
@@ -25,12 +26,17 @@ typedef struct {
   bool sharpened;       /* the velocity is smoothed less than its model asks */
   tp_velocity_fit velocity;
   float *draws; /* of the error that the velocity's derivatives cause, or NULL */
+  /* For a gas the forcing is that of its potential (physics/gas.h). */
+  tp_gas gas;
+  double *temperatures, *speeds;
+  bool draws_converted;
 } tp_forcing;
 
 /* What the stages after the cloud are made from. */
 typedef struct {
   tp_node_data nodes;
   tp_wall_velocities walls;
+  tp_gas gas;
 } tp_forcing_input;
 
 /* `options` have an explicit source. Sets `*changed` if the forcing had to be found anew. */
@@ -43,6 +49,11 @@ void tp_forcing_report(tp_context *context, const tp_node_data *data, const tp_f
 void tp_warn_of_viscous_term(tp_context *context);
 void tp_forcing_release(tp_forcing *momentum);
 
+/* For a gas: finds the temperatures and speeds, and converts the forcing. */
+tp_status tp_forcing_apply_gas(tp_context *context, const tp_node_data *data, tp_forcing *momentum);
+/* Converts the draws of its errors, if there are any and this has not been done. */
+void tp_forcing_apply_gas_to_draws(const tp_node_data *data, tp_forcing *momentum);
+
 /* What turns the forcing, and a pressure integrated from it, into pascals. */
 static inline double tp_forcing_scale(const tp_forcing *momentum, double density) {
   return momentum->options.source == TP_GRADIENT_GIVEN ? 1 : density;
@@ -54,6 +65,6 @@ void tp_forcing_gradients(const tp_forcing *momentum, const tp_cloud *cloud, dou
 
 /* tp_particle_gradients, which leaves its stages in `momentum` for the caller to release. */
 tp_status tp_forcing_find(tp_context *context, const tp_cloud *cloud, const tp_particle_data *data,
-                          const tp_pressure_options *options, tp_forcing *momentum);
+                          const tp_pressure_options *options, tp_gas gas, tp_forcing *momentum);
 
 #endif

@@ -167,6 +167,7 @@ static tp_status balance_bins(tp_context *context, binning *b, const tp_momentum
 static tp_status find_mean_flow(tp_context *context, binning *b, const tp_momentum_terms *terms,
                                 const tp_mean_flow *mean) {
   const size_t width = (size_t)3 * TP_DRAW_COUNT;
+  b->velocity.compressible = mean->compressible;
   TP_TRY(make_bins(context, b));
   b->forcing = TP_NEW(&b->arena, double, 3 * b->bins.node_count);
   const size_t fitted = b->bins.node_count + b->walls->no_slip_count;

@@ -5,9 +5,10 @@
 #include "particles/velocity.h"
 
 typedef struct {
-  tp_jet *velocity; /* [node_count]: of the mean */
-  double *forcing;  /* [node_count][3]: -(U·∇)U - ∇·R + ν∇²U */
-  float *draws;     /* of the error of `forcing`, or NULL to skip them */
+  tp_jet *velocity;  /* [node_count]: of the mean */
+  double *forcing;   /* [node_count][3]: -(U·∇)U - ∇·R + ν∇²U */
+  float *draws;      /* of the error of `forcing`, or NULL to skip them */
+  bool compressible; /* given: the mean velocity may have a divergence */
 } tp_mean_flow;
 
 /* Fills the arrays of `mean`, which start as zeros. */

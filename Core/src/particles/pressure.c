@@ -119,7 +119,7 @@ static tp_status update_stages(tp_context *context, tp_pressure *p,
   bool changed = false;
   const bool enclosed = options->source == TP_GRADIENT_STEADY_VELOCITY &&
                         options->reference.mode == TP_REFERENCE_KNOWN_PRESSURE &&
-                        tp_network_is_enclosed(p->network, p->known);
+                        !tp_is_gas(&p->input.gas) && tp_network_is_enclosed(p->network, p->known);
   TP_TRY(tp_forcing_update(context, &p->input, options, enclosed, &p->momentum, &changed));
   p->has_model = p->has_model && !changed;
   if (changed || !p->links.weights || p->links.method != options->method) {
@@ -149,6 +149,7 @@ static void bernoulli_velocities(const tp_pressure *p, double *velocities) {
                                     : p->input.nodes.velocities + 3 * i,
                              velocities + 3 * i);
     tp_scale(p->momentum.outliers[i] ? NAN : 1, velocities + 3 * i, velocities + 3 * i);
+    tp_gas_bernoulli_velocity(&p->input.gas, velocities + 3 * i, velocities + 3 * i);
   }
 }
 

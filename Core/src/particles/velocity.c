@@ -42,8 +42,8 @@ tp_status tp_velocity_fit_prepare(tp_context *context, tp_arena *arena, const tp
     cloud = &fit->with_walls.cloud;
   }
   TP_TRY(tp_derivative_patches(context, arena, cloud, &field->patches));
-  return tp_model_choose(context, &field->patches, &field->observations, TP_DIVERGENCE_FREE,
-                         &field->model);
+  return tp_model_choose(context, &field->patches, &field->observations,
+                         fit->compressible ? TP_UNCONSTRAINED : TP_DIVERGENCE_FREE, &field->model);
 }
 
 void tp_velocity_fit_release(tp_velocity_fit *fit) {

@@ -11,6 +11,7 @@
 typedef struct {
   tp_field_fit field; /* `at` is NULL until the velocity has been differentiated */
   tp_sibling_cloud with_walls;
+  bool compressible; /* set by the caller: the fit may have a divergence */
 } tp_velocity_fit;
 
 /* `data` is per node. Sets the fit up and chooses its model; tp_field_refit then differentiates. */

@@ -25,7 +25,8 @@ static tp_status report_taps(tp_context *context, const tp_surface_run *run) {
   size_t used = 0;
   double square_sum = 0;
   for (size_t k = 0; k < count; k++) {
-    const double miss = run->at_sites.pressure[first + k] - run->anchors.pressures[k];
+    const double miss = tp_gas_pressure(&run->gas_scale, run->at_sites.pressure[first + k]) -
+                        tp_gas_pressure(&run->gas_scale, run->anchors.pressures[k]);
     used += isfinite(miss) != 0;
     square_sum += isfinite(miss) ? miss * miss : 0;
   }

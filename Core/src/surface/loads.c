@@ -44,6 +44,11 @@ static double sharers(const tp_surface_run *run, const tp_site *site, double ext
   return tp_max(pow(extent, run->surface->support.dimension - 1) / site->area, 1);
 }
 
+/* The nodes' errors of a gas are those of its potential. */
+static double stretch_at(const tp_surface_run *run, size_t site) {
+  return tp_gas_stretch(&run->gas_scale, run->at_sites.pressure[site]);
+}
+
 /* The loads of each of the pressure's plausible errors, and of what the way to the wall adds. */
 static tp_status vary_pressure(tp_context *context, const tp_surface_run *run, tally *t) {
   const tp_surface *surface = run->surface;
@@ -59,8 +64,8 @@ static tp_status vary_pressure(tp_context *context, const tp_surface_run *run, t
       nodes[i] = TP_NONE;
       continue;
     }
-    const double own =
-        pow(run->at_sites.uncertainty[i], 2) - pow(surface->pressure->uncertainty[nodes[i]], 2);
+    const double at_node = surface->pressure->uncertainty[nodes[i]] * stretch_at(run, i);
+    const double own = pow(run->at_sites.uncertainty[i], 2) - at_node * at_node;
     add_wrench(tp_max(own, 0) * sharers(run, site, 2 * surface->support.spacing),
                wrench_of(run, site, site->area_vector), true, &t->variance);
   }
@@ -69,7 +74,8 @@ static tp_status vary_pressure(tp_context *context, const tp_surface_run *run, t
     for (size_t i = 0; i < run->sites.count; i++) {
       const tp_site *site = run->sites.items + i;
       if (nodes[i] != TP_NONE) {
-        add_wrench(errors[nodes[i]], wrench_of(run, site, site->area_vector), false, &sum);
+        add_wrench(errors[nodes[i]] * stretch_at(run, i), wrench_of(run, site, site->area_vector),
+                   false, &sum);
       }
     }
     add_wrench(1, sum, true, &t->variance);
@@ -99,7 +105,8 @@ static tally sum_friction(const tp_surface_run *run) {
     double *shear = run->at_sites.shear + 3 * i, tangents[2][3];
     tp_friction friction = {{NAN, NAN, NAN}, NAN, NAN};
     if (isfinite(run->at_sites.pressure[i])) {
-      friction = tp_friction_at(run->walls, fluid->kinematic_viscosity, site->point, site->normal);
+      friction =
+          tp_friction_at(&run->flow->walls, fluid->kinematic_viscosity, site->point, site->normal);
     }
     tp_scale(fluid->density, friction.stress, shear);
     if (tp_is_finite(shear) && site->area > 0) {

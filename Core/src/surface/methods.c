@@ -33,6 +33,8 @@ static tp_status solve_network(tp_context *context, const tp_surface_run *run,
   if (!surface->pressure) {
     TP_TRY(tp_pressure_create(context, surface->network, &surface->data, &surface->pressure));
   }
+  TP_TRY(tp_pressure_set_known(context, surface->pressure, run->known));
+  surface->pressure->input.gas = run->options->gas;
   const tp_pressure_options options = pressure_options(run);
   return tp_pressure_solve(context, surface->pressure, &options, field);
 }
@@ -124,7 +126,7 @@ tp_status tp_surface_by_network(tp_context *context, tp_surface_run *run) {
   run->region_count = nodes.regions.count;
   run->field->volume = volume;
   run->field->network = surface->network;
-  run->walls = &surface->pressure->momentum.walls;
+  run->flow = &surface->pressure->momentum;
   return TP_OK;
 }
 
@@ -169,8 +171,9 @@ static tp_status pose_problem(tp_context *context, tp_surface_run *run, tp_binni
     return TP_OUT_OF_MEMORY(context);
   }
   const tp_pressure_options options = pressure_options(run);
-  TP_TRY(tp_forcing_find(context, cloud, &surface->data, &options, &run->forcing));
-  run->walls = &run->forcing.walls;
+  TP_TRY(
+      tp_forcing_find(context, cloud, &surface->data, &options, run->options->gas, &run->forcing));
+  run->flow = &run->forcing;
   tp_forcing_gradients(&run->forcing, cloud, options.fluid.density, gradients);
   vectors_to_local(&cloud->frame, cloud->node_count, gradients, gradients);
   *problem = (tp_binning){
@@ -182,11 +185,11 @@ static tp_status pose_problem(tp_context *context, tp_surface_run *run, tp_binni
       .limit = run->options->maximum_distance};
   TP_TRY(weigh_tracks(context, run, &problem->bins));
   const bool known = run->reference.mode == TP_REFERENCE_KNOWN_PRESSURE;
-  return gather(context, surface, 1, known ? surface->data.known_pressure : NULL, &problem->known);
+  return gather(context, surface, 1, known ? run->known : NULL, &problem->known);
 }
 
-static tp_status bin_velocities(tp_context *context, tp_surface *surface, tp_bins bins,
-                                const tp_bin_grid *grid, const double **velocities) {
+static tp_status bin_velocities(tp_context *context, tp_surface *surface, const tp_gas *gas,
+                                tp_bins bins, const tp_bin_grid *grid, const double **velocities) {
   double *binned = TP_NEW(&surface->results, double, 3 * grid->count);
   TP_TRY(gather(context, surface, 3, surface->data.velocities, &bins.vectors));
   if (!binned) {
@@ -196,7 +199,7 @@ static tp_status bin_velocities(tp_context *context, tp_surface *surface, tp_bin
     const tp_local_value bin = grid->fluid[i]
                                    ? tp_bin(&bins, grid->points + 3 * i, grid->viewpoints + 3 * i)
                                    : (tp_local_value){.value = {NAN, NAN, NAN}};
-    tp_copy(bin.value, binned + 3 * i);
+    tp_gas_bernoulli_velocity(gas, bin.value, binned + 3 * i);
   }
   *velocities = binned;
   return TP_OK;
@@ -228,7 +231,7 @@ static tp_status publish_grid(tp_context *context, tp_surface_run *run, tp_bins 
                           .known = grid->known,
                           .density = run->options->fluid.density};
   if (run->reference.mode == TP_REFERENCE_BERNOULLI && surface->data.velocities) {
-    TP_TRY(bin_velocities(context, surface, bins, grid, &level.velocities));
+    TP_TRY(bin_velocities(context, surface, &run->options->gas, bins, grid, &level.velocities));
   }
   return tp_reference_apply(context, &run->reference, &level, volume.pressure, NULL);
 }

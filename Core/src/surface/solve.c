@@ -32,6 +32,7 @@ tp_status tp_surface_options_check(tp_context *context, const tp_surface_options
     return TP_FAIL(context, TP_ERROR_ARGUMENT, "Bin Fit is %d. Choose Linear or Mean.",
                    (int)options->bin_fit);
   }
+  TP_TRY(tp_gas_check(context, &options->gas));
   TP_TRY(tp_fluid_check(context, &options->fluid));
   TP_TRY(tp_reference_check(context, &options->reference));
   TP_TRY(tp_solver_options_check(context, &options->solver));
@@ -186,6 +187,7 @@ static tp_status solve(tp_context *context, tp_surface_run *run) {
   TP_TRY(field->method == TP_SURFACE_NETWORK ? tp_surface_by_network(context, run)
                                              : tp_surface_by_binning(context, run));
   TP_TRY(tp_surface_level(context, run));
+  TP_TRY(tp_is_gas(&run->options->gas) ? tp_surface_gas_finish(context, run) : TP_OK);
   report_particles(context, run);
   TP_TRY(tp_surface_sum_loads(context, run));
   TP_TRY(publish_wall(context, run));
@@ -210,8 +212,13 @@ tp_status tp_surface_solve(tp_context *context, tp_surface *surface,
   TP_TRY(tp_surface_options_check(context, options));
   /* The network applies to every surface, and is as accurate as bins or more so at any noise. */
   field->method = options->method == TP_SURFACE_AUTOMATIC ? TP_SURFACE_NETWORK : options->method;
-  tp_surface_run run = {
-      .surface = surface, .options = options, .wall_region = TP_NONE, .field = field};
+  tp_surface_options restated = *options;
+  tp_surface_run run = {.surface = surface,
+                        .options = &restated,
+                        .wall_region = TP_NONE,
+                        .field = field,
+                        .known = surface->data.known_pressure};
+  TP_TRY(tp_is_gas(&options->gas) ? tp_surface_gas_restate(context, &run, &restated) : TP_OK);
   const tp_status status = solve(context, &run);
   tp_forcing_release(&run.forcing);
   return status;

@@ -37,13 +37,21 @@ typedef struct {
   tp_index wall_region;  /* one that the wall touches */
   bool levels_unrelated; /* among all that it touches */
   tp_surface_field *field;
-  const tp_wall_model *walls; /* the method's */
-  tp_forcing forcing;         /* of a binned method */
+  tp_forcing forcing;     /* of a binned method */
+  const tp_forcing *flow; /* the method's */
+  const double *known;    /* [sample count], or NULL; for a gas, potentials */
+  tp_gas_scale gas_scale; /* zeros unless for a gas */
 } tp_surface_run;
 
 /* These two fill the run's values at the sites, its region count and the field's volume. */
 tp_status tp_surface_by_network(tp_context *context, tp_surface_run *run);
 tp_status tp_surface_by_binning(tp_context *context, tp_surface_run *run);
+
+/* For a gas: restates the options and the known pressures for its potential, and in the end turns
+ * that into pressure. */
+tp_status tp_surface_gas_restate(tp_context *context, tp_surface_run *run,
+                                 tp_surface_options *options);
+tp_status tp_surface_gas_finish(tp_context *context, tp_surface_run *run);
 
 /* Shifts each region so that it meets its anchors on average. */
 tp_status tp_surface_level(tp_context *context, tp_surface_run *run);
