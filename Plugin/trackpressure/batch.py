@@ -44,8 +44,8 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("-o", "--output", required=True, metavar="FOLDER",
         help="gets pressure.pvd, frames.csv and the files of each frame")
     add("--filter", choices=PRESSURE_FILTERS, metavar="NAME",
-        help="PressureFromTracks (default), MeshlessPressure, SurfacePressure (default with "
-             "--surface), or PressureFromGrid for PIV files")
+        help="PressureFromTracks (default), AssimilateTracks, MeshlessPressure, SurfacePressure "
+             "(default with --surface), or PressureFromGrid for PIV files")
     add("--set", action="append", default=[], metavar="[STAGE.]PROPERTY=VALUE",
         help="such as Density=1.2 or FitTracks.Method=Polynomial; without STAGE, the last stage "
              "that has the property")

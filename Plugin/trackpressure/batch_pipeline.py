@@ -81,7 +81,7 @@ def from_files(arguments: argparse.Namespace) -> Pipeline:
     if arguments.probe and kind in ("PressureFromGrid", "SurfacePressure"):
         raise Refusal(f"{kind} takes no --probe. Leave it out.")
     data = create("PIVFieldReader" if piv else "ParticleTrackReader", FileName=arguments.files)
-    if not piv and not arguments.no_fit:
+    if not piv and not arguments.no_fit and kind != "AssimilateTracks":
         data = create("FitTracks", Input=data)
     shapes = {"Surface": arguments.surface, "Walls": arguments.walls, "Probe": arguments.probe}
     result = create(kind, Input=data,

@@ -54,7 +54,7 @@ def create_result(kind: str, method: str, data: Proxy, model: Optional[Proxy],
         result.UpdateVTKObjects()
     for name, value in properties.items():
         setattr(result, name, value)
-    if kind != "MeshlessPressure":
+    if kind not in ("MeshlessPressure", "AssimilateTracks"):
         result.Method = method
     return result
 
@@ -121,31 +121,41 @@ def lay_out(results: dict[str, Proxy], table: Proxy, time: float) -> Comparison:
     return Comparison(results, views, table, layout)
 
 
-def compare_methods(source: Optional[Proxy] = None, **properties: Any) -> Comparison:
+def compare_methods(source: Optional[Proxy] = None, assimilate: bool = False,
+                    **properties: Any) -> Comparison:
     """Applies every method that suits `source` (default: the active one), and shows the results in
     linked views with one colour scale, shared iso-values and a table of their differences.
 
     `source` is tracks, particles or a grid; or a pressure filter, whose input and settings are then
-    used. `properties`, such as Density=1.2 or Surface=body, are set on every filter."""
+    used. `properties`, such as Density=1.2 or Surface=body, are set on every filter. Assimilate
+    Tracks is slow, and joins only if it is `source` or `assimilate` is true."""
     source = source or simple.GetActiveSource()
     if source is None:
         raise ValueError("Nothing is selected. Select tracks, a PIV field or a pressure filter.")
-    with tracing.as_one_call("compare_methods", source, **properties):
-        return compare(behind_picture(source), properties)
+    asked = {"assimilate": True} if assimilate else {}
+    with tracing.as_one_call("compare_methods", source, **asked, **properties):
+        return compare(behind_picture(source), assimilate, properties)
 
 
-def compare(source: Proxy, properties: dict[str, Any]) -> Comparison:
+def compare(source: Proxy, assimilate: bool, properties: dict[str, Any]) -> Comparison:
     time = simple.GetTimeKeeper().Time
     model = producer_of(source) if kind_of(source) in PRESSURE_FILTERS else None
     data = model.Input if model else source
     data.UpdatePipeline(time)
-    if not model and needs_fit(data):
+    assimilated = bool(model) and kind_of(model) == "AssimilateTracks"
+    if (not model or assimilated) and needs_fit(data):
         data = next(iter(consumers(data, "FitTracks")), None) or create("FitTracks", Input=data)
         data.UpdatePipeline(time)
     chosen = "SurfacePressure" if "Surface" in properties else kind_of(model) if model else None
     results, errors = {}, {}
-    for kind, method in applicable(data, chosen):
-        result = create_result(kind, method, data, model, properties)
+    methods = [(kind, method, data) for kind, method in applicable(data, chosen)]
+    if assimilate or assimilated:
+        if chosen == "SurfacePressure":
+            raise ValueError("Assimilate Tracks gives no surface pressure. Leave out assimilate.")
+        raw = producer_of(data).Input if kind_of(data) == "FitTracks" else data
+        methods.append(("AssimilateTracks", "Assimilation", model.Input if assimilated else raw))
+    for kind, method, feed in methods:
+        result = create_result(kind, method, feed, model, properties)
         if error := attempt(result, time):
             errors[method] = error
             simple.Delete(result)

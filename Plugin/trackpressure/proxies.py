@@ -5,7 +5,8 @@ from paraview import servermanager, simple
 
 Proxy = Any
 
-PRESSURE_FILTERS = ("PressureFromTracks", "PressureFromGrid", "MeshlessPressure", "SurfacePressure")
+PRESSURE_FILTERS = ("PressureFromTracks", "PressureFromGrid", "MeshlessPressure", "SurfacePressure",
+                    "AssimilateTracks")
 
 
 def create(kind: str, **properties: Any) -> Proxy:

@@ -118,6 +118,14 @@ class Views(support.PipelineTest):
         self.assertEqual(len(comparison.results), 4)
         self.assertEqual(support.output(comparison.table, 1).GetNumberOfRows(), 4)
 
+    def test_the_assimilation_joins_on_request(self):
+        flow = pv.BenchmarkFlow(Flow="Gaussian Vortex", Sampling="Tracks", NumberOfParticles=250,
+                                NumberOfFrames=7, Noise=0.002, KinematicViscosity=0)
+        pv.GetTimeKeeper().Time = flow.TimestepValues[3]
+        comparison = compare_methods(flow, assimilate=True, KinematicViscosity=0, GridResolution=8)
+        self.assertEqual(kind_of(comparison.results["Assimilation"].Input), "BenchmarkFlow")
+        self.assertEqual(support.output(comparison.table, 1).GetNumberOfRows(), 5)
+
     def test_data_without_a_flow_is_refused(self):
         with self.assertRaisesRegex(ValueError, "Fewer than two methods"):
             compare_methods(pv.Sphere())

@@ -1,6 +1,7 @@
 """Assimilate Tracks in the pipeline. Its numerics are tested in Testing/Core/assimilation."""
 import numpy as np
 
+import programs
 import support
 from support import array, field, output, points, pv
 
@@ -56,6 +57,23 @@ class AssimilateTracks(support.PipelineTest):
         np.testing.assert_allclose(array(result, "Pressure"), array(single, "Pressure"), atol=1e-9)
         for name in NAMES:
             self.assertTrue(np.isfinite(array(output(assimilated, 1, middle(flow)), name)).any())
+
+    def test_a_batch_on_two_ranks_equals_the_filter(self):
+        flow, path = tracks(), self.folder / "tracks.csv"
+        frames = [(time, output(flow, time=time)) for time in flow.TimestepValues]
+        np.savetxt(path, np.concatenate([np.column_stack([
+            array(frame, "TrackId"), np.full(len(points(frame)), time), points(frame)[:, :2]])
+            for time, frame in frames]), "%.12g", ",", header="track,time [s],x [m],y [m]",
+            comments="")
+        programs.run(*(programs.mpirun(2) if programs.HAS_MPI else []),
+                     programs.BUILD / "bin/trackpressure-batch", path, "-o", self.folder / "out",
+                     "--filter", "AssimilateTracks", "--frames", "9:13", "--set", "Effort=0.3")
+        series = pv.PVDReader(FileName=str(self.folder / "out/pressure.pvd"))
+        direct = pv.AssimilateTracks(Input=pv.ParticleTrackReader(FileName=str(path)), Effort=0.3)
+        for time in series.TimestepValues[::3]:
+            self.assertEqual(field(output(direct, time=time), "AssimilatedShare"), 1)
+            np.testing.assert_allclose(array(output(series, time=time), "Pressure"),
+                                       array(output(direct, time=time), "Pressure"), rtol=1e-5)
 
     def test_input_without_tracks_is_refused(self):
         with self.expect_error("at least 3 time steps"):

@@ -218,7 +218,7 @@ static tp_status prepare(window_job *job, const tp_footage *footage, const tp_wa
   tp_assimilated_window *w = job->window;
   const tp_window_span span = w->span;
   const tp_survey *survey = &w->survey;
-  const tp_status status = tp_instant_init(job->aside, footage, span.centre, walls, &w->instant);
+  tp_status status = tp_instant_init(job->aside, footage, span.centre, walls, &w->instant);
   if (status == TP_ERROR_INPUT) {
     w->verdict = TP_WINDOW_TOO_FEW;
     return TP_OK;
@@ -251,7 +251,9 @@ static tp_status prepare(window_job *job, const tp_footage *footage, const tp_wa
   TP_TRY(check_memory(job));
   const double share = tp_min(HELD_TRACKS / count, LARGEST_HELD_SHARE);
   if (count * share >= FEWEST_HELD) {
-    TP_TRY(tp_check_init(job->aside, &w->arena, &w->instant, viscosity, share, &job->check));
+    status = tp_check_init(job->aside, &w->arena, &w->instant, viscosity, share, &job->check);
+    job->check.count = status == TP_OK ? job->check.count : 0;
+    TP_TRY(status == TP_ERROR_INPUT ? TP_OK : status);
   }
   w->held_count = job->check.count;
   if (w->held_count < FEWEST_HELD) {
