@@ -64,8 +64,8 @@ tp_probe_box SurveyRecording(vtkAlgorithm *filter, vtkAlgorithm *source, int por
   std::vector<double> steps(first, first + offered->Length(Pipeline::TIME_STEPS()));
   steps.resize(std::max<size_t>(steps.size(), 1));
   const Call call(filter);
-  Owned<tp_survey, tp_survey_destroy> survey;
-  call.Check(tp_survey_create(call, survey.Out()));
+  Owned<tp_probe_survey, tp_probe_survey_destroy> survey;
+  call.Check(tp_probe_survey_create(call, survey.Out()));
   Outcome outcome; // no rank may leave early, since all gather each step together
   for (const double time : steps) {
     vtkNew<vtkInformation> request;
@@ -79,7 +79,7 @@ tp_probe_box SurveyRecording(vtkAlgorithm *filter, vtkAlgorithm *source, int por
     Outcome step;
     step.Attempt([&] {
       const Values points = Positions(Merge(source->GetOutputDataObject(port), false, world));
-      call.Check(tp_survey_add(call, survey, points.Count(), points));
+      call.Check(tp_probe_survey_add(call, survey, points.Count(), points));
     });
     outcome = outcome.Failed ? outcome : step;
   }
@@ -87,7 +87,7 @@ tp_probe_box SurveyRecording(vtkAlgorithm *filter, vtkAlgorithm *source, int por
     throw Failure{outcome.Message};
   }
   tp_probe_box box;
-  call.Check(tp_survey_box(call, survey, &box));
+  call.Check(tp_probe_survey_box(call, survey, &box));
   return box;
 }
 

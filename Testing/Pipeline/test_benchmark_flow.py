@@ -17,9 +17,11 @@ class BenchmarkFlowTest(support.PipelineTest):
                 self.assertEqual(samples.GetPointData().HasArray("Velocity"), sampling != "Tracks")
                 flow.UpdatePipelineInformation()
                 self.assertEqual(len(flow.TimestepValues) > 1, sampling == "Tracks")
-                has_wall = name.endswith(("Sphere", "Hill", "Membrane"))
+                has_wall = name.endswith(("Sphere", "Hill", "Membrane", "Homann", "Layer"))
+                has_line = name == "Hiemenz"
                 self.assertEqual(output(flow, 1).GetNumberOfPolys(), 128 * has_wall)
-                self.assertEqual(output(flow, 2).GetNumberOfVerts() > 0, has_wall)
+                self.assertEqual(output(flow, 1).GetNumberOfLines() > 0, has_line)
+                self.assertEqual(output(flow, 2).GetNumberOfVerts() > 0, has_wall or has_line)
 
     def test_the_defaults_of_a_pressure_filter_recover_every_flow(self):
         flow = pv.BenchmarkFlow(Sampling="Grid")

@@ -13,6 +13,7 @@ from support import array, field, output, pv, source
 X, Y, Z = np.linspace(0, 2, 33), np.linspace(-1, 1, 41), np.linspace(0, 0.5, 6)
 PLANE = grids.lattice(X, Y)
 VELOCITY, PRESSURE, GRADIENT = taylor_green(PLANE)
+STEADY = dict(GradientFrom="Steady Velocity")
 
 
 def through(algorithm, data=None):
@@ -27,7 +28,7 @@ def solver(upstream, **settings):
 
 
 def on_plane(settings=None, **arrays):
-    return solver(source(grids.image(X, Y, **arrays)), **(settings or {}))
+    return solver(source(grids.image(X, Y, **arrays)), **{**STEADY, **(settings or {})})
 
 
 class Datasets(support.PipelineTest):
@@ -55,7 +56,7 @@ class Datasets(support.PipelineTest):
                     samples = through(vtkCellCenters(), data) if on_cells else data
                     velocity, exact, _ = taylor_green(support.points(samples).astype(float))
                     support.add_arrays(data.GetAttributes(int(on_cells)), Velocity=velocity)
-                    result = output(solver(source(data)))
+                    result = output(solver(source(data), **STEADY))
                     self.assertEqual(result.GetClassName(), data.GetClassName())
                     self.assertEqual(result.GetAttributes(int(on_cells)).GetScalars().GetName(),
                                      "Pressure")
@@ -67,7 +68,7 @@ class Datasets(support.PipelineTest):
         for number, x in enumerate((X[:17], X[16:])):
             block = grids.image(x, Y, Velocity=taylor_green(grids.lattice(x, Y))[0])
             blocks.SetBlock(number, through(vtkAppendFilter(), block))
-        result = output(solver(source(blocks)))
+        result = output(solver(source(blocks), **STEADY))
         self.assertEqual(field(result, "RegionCount"), 1)
         exact = taylor_green(support.points(result))[1]
         self.assertLess(relative_error(array(result, "Pressure"), exact), 0.003)
@@ -128,7 +129,7 @@ class References(support.PipelineTest):
         x, y, _ = grids.lattice(axis, axis).T
         conjugate = np.where(np.hypot(x, y) > 1, 1 - (x + 1j * y) ** -2.0, np.nan)
         velocity = np.stack([conjugate.real, -conjugate.imag, 0 * x], axis=1)
-        result = output(solver(source(grids.image(axis, axis, Velocity=velocity)),
+        result = output(solver(source(grids.image(axis, axis, Velocity=velocity)), **STEADY,
                                Reference="Bernoulli", ReferenceSpeed=1, ReferencePressure=1e5))
         np.testing.assert_allclose(array(result, "PressureCoefficient"), 1 - abs(conjugate) ** 2,
                                    atol=0.04)
@@ -196,8 +197,10 @@ class Failures(support.PipelineTest):
     def test_one_error_and_an_empty_output(self):
         moving = {k: grids.image(X + k, Y, Velocity=VELOCITY) for k in range(3)}
         cases = {
-            "no velocity": on_plane(Speed=VELOCITY),
-            "No sample is left": on_plane(Velocity=VELOCITY * np.nan),
+            "no velocity": on_plane(dict(GradientFrom="Automatic"), Speed=VELOCITY),
+            "no finite value": on_plane(Velocity=VELOCITY * np.nan),
+            "No sample is left": on_plane(dict(MaskArray="All"), Velocity=VELOCITY,
+                                          All=np.ones(len(PLANE))),
             "components": on_plane(dict(VelocityArray="P"), P=PRESSURE),
             "two time steps": on_plane(dict(GradientFrom="Time-Resolved Velocity"),
                                        Velocity=VELOCITY),
@@ -205,7 +208,7 @@ class Failures(support.PipelineTest):
             "Smoothing": on_plane(dict(Smoothing=-1), Velocity=VELOCITY),
             "two axes": solver(source(grids.image(X, Y[:1], Velocity=VELOCITY[:33]))),
             "Pressure From Tracks": solver(support.cloud(PLANE, Velocity=VELOCITY)),
-            "empty": solver(source(vtkMultiBlockDataSet())),
+            "no points": solver(source(vtkMultiBlockDataSet())),
             "grid changes": solver(grids.series(self.folder, moving))}
         for words, pressure in cases.items():
             with self.subTest(words), self.expect_error(words):

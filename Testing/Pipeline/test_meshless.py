@@ -22,7 +22,8 @@ class Meshless(support.PipelineTest):
         places = np.array([[0.5, 0.25, 0], [9, 9, 0]])
         solver = pv.MeshlessPressure(Input=samples, Probe=cloud(places), Reference="Point",
                                      ReferenceSpeed=2, **FLUID)
-        result, probed = output(solver), output(solver, 1)
+        with self.expect_warnings("taken as steady"):
+            result, probed = output(solver), output(solver, 1)
         np.testing.assert_array_equal(points(result), points(output(samples)))
         self.assertGreater(result.GetNumberOfCells(), 700)
         self.assertEqual(result.GetPointData().GetScalars().GetName(), "Pressure")
@@ -37,7 +38,8 @@ class Meshless(support.PipelineTest):
 
     def test_taps_set_the_level_in_both_methods(self):
         taps = cloud(np.zeros((1, 3)), Pressure=np.array([7.0]))
-        solver = pv.MeshlessPressure(Input=rotation(), Taps=taps, PolynomialDegree=2, **FLUID)
+        solver = pv.MeshlessPressure(Input=rotation(), Taps=taps, PolynomialDegree=2,
+                                     GradientFrom="Steady Velocity", **FLUID)
         for sizes, method in (([0] * 4, "Partition of Unity"), ([6, 10, 0, 0], "Dense")):
             solver.ClusterSizes = sizes
             result = output(solver)
@@ -75,7 +77,7 @@ class Meshless(support.PipelineTest):
 
     def test_bad_input_gives_one_error(self):
         bare = cloud(np.eye(3))
-        for words, settings in (("neither velocities", {"Input": bare}),
+        for words, settings in (("no acceleration and no velocity", {"Input": bare}),
                                 ("Tap Pressure Array", {"Input": rotation(), "Taps": bare}),
                                 ("Overlap", {"Input": rotation(), "Overlap": 2})):
             with self.expect_error(words):

@@ -115,8 +115,9 @@ class PressureFromTracks(support.PipelineTest):
     def test_optional_outputs(self):
         positions = scattered()
         rotation = support.cloud(positions, Velocity=np.cross([0, 0, 3], positions))
-        result = output(pv.PressureFromTracks(Input=rotation, ComputeVorticity=1,
-                                              ComputeQCriterion=1, EstimateUncertainty=1))
+        with self.expect_warnings("taken as steady"):
+            result = output(pv.PressureFromTracks(Input=rotation, ComputeVorticity=1,
+                                                  ComputeQCriterion=1, EstimateUncertainty=1))
         self.assertEqual(field(result, "GradientFrom"), "Steady Velocity")
         np.testing.assert_allclose(array(result, "Vorticity") - [0, 0, 6], 0, atol=1e-6)
         np.testing.assert_allclose(array(result, "QCriterion"), 9)

@@ -62,10 +62,10 @@ class Project(unittest.TestCase):
         self.assertEqual(len(list(graphlib.TopologicalSorter(uses).static_order())), len(uses))
 
     def test_each_type_name_has_one_meaning(self):
+        definition = r"^(?:typedef (?:struct|enum) \{.*\}|\}|struct(?= \w+ \{)) (tp_\w+)(?:;| \{)"
         names = collections.Counter(
             name for path in CORE
-            for name in re.findall(r"^(?:typedef (?:struct|enum) \{.*\}|\}) (tp_\w+);",
-                                   path.read_text("utf-8"), re.MULTILINE))
+            for name in re.findall(definition, path.read_text("utf-8"), re.MULTILINE))
         self.assertEqual([name for name, count in names.items() if count > 1], [])
 
 

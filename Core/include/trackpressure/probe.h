@@ -24,14 +24,15 @@ tp_status tp_probe_box_of_bounds(tp_context *context, const double bounds[6], co
                                  tp_probe_box *box);
 
 /* Gathers the extent of a recording, frame by frame. */
-typedef struct tp_survey tp_survey;
-tp_status tp_survey_create(tp_context *context, tp_survey **survey);
-void tp_survey_destroy(tp_survey *survey);
+typedef struct tp_probe_survey tp_probe_survey;
+tp_status tp_probe_survey_create(tp_context *context, tp_probe_survey **survey);
+void tp_probe_survey_destroy(tp_probe_survey *survey);
 /* `positions` [count][3]. Like a cloud, it ignores those that are not finite or lie far away. */
-tp_status tp_survey_add(tp_context *context, tp_survey *survey, size_t count,
-                        const double *positions);
+tp_status tp_probe_survey_add(tp_context *context, tp_probe_survey *survey, size_t count,
+                              const double *positions);
 /* The box round all frames. Its level part is what the frames have in common. */
-tp_status tp_survey_box(tp_context *context, const tp_survey *survey, tp_probe_box *box);
+tp_status tp_probe_survey_box(tp_context *context, const tp_probe_survey *survey,
+                              tp_probe_box *box);
 
 /* Nodes are numbered along x first, then y. */
 typedef struct {

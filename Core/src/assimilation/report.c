@@ -19,12 +19,20 @@ static const char *cause(const tp_assimilated_window *window) {
   }
 }
 
+/* One instant leaves the model nothing to add, and the user nothing to correct. */
+static bool is_resolved_already(const tp_assimilated_window *window) {
+  const double miss = window->scores.instant[TP_CHECK_VELOCITY];
+  return window->verdict == TP_WINDOW_NO_BETTER && miss > 0 && miss < 0.01 * window->survey.speed;
+}
+
 void tp_windows_report(tp_context *context, const tp_window_choice *choice,
                        tp_assimilated_window *const *windows) {
   double share = 0;
   for (int i = 0; i < choice->count; i++) {
     if (windows[i]->verdict == TP_WINDOW_ASSIMILATED) {
       share += choice->weights[i];
+    } else if (is_resolved_already(windows[i])) {
+      tp_note_text(context, "Fallback", "One instant resolves the flow");
     } else {
       tp_warn(context,
               "The single-instant result is used in place of the assimilation, because %s.",

@@ -5,8 +5,8 @@
 
 enum { NEIGHBOURS = 12, SURROUNDING = 16, MOST_CROWD = 32 };
 
-/* In particle spacings: the widest holes of a random cloud, how deep a point of a curved surface
- * may lie behind the facets that stand for it, and a step that is beyond rounding. */
+/* In particle spacings: the widest holes of a random cloud, how deep a point that is meant to be on
+ * a wall, such as a tap, may lie behind it, and a step that is beyond rounding. */
 static const double widest_hole = 2.5, facet_depth = 0.3, hair = 1e-3;
 
 double tp_ball_spacing(int dimension, double radius, double count) {
@@ -60,6 +60,18 @@ bool tp_outlook_find(const tp_sites *sites, const double *point, tp_outlook *out
   tp_subtract(outlook->viewpoint, wall.point, outlook->normal);
   tp_normalize(outlook->normal);
   return true;
+}
+
+bool tp_is_buried(const tp_walls *walls, const double *point) {
+  /* The gap between a circle and a polygon of sixteen sides, over their length. */
+  const double sag = 0.05;
+  tp_wall_point wall;
+  if (!tp_walls_in_solid(walls, point) || !tp_walls_nearest(walls, point, INFINITY, &wall)) {
+    return false;
+  }
+  const double(*corners)[3] = wall.facet->corners;
+  return wall.distance > sag * sqrt(tp_max(tp_distance_squared(corners[0], corners[1]),
+                                           tp_distance_squared(corners[0], corners[2])));
 }
 
 tp_index tp_locate(const tp_sites *sites, const double *point) {

@@ -19,6 +19,9 @@ typedef struct {
 /* False for a `point` that is not finite, or lies deep in a solid. */
 bool tp_outlook_find(const tp_sites *sites, const double *point, tp_outlook *outlook);
 
+/* A stricter test for a probe: whether `point` is deeper in a solid than faceting explains. */
+bool tp_is_buried(const tp_walls *walls, const double *point);
+
 /* The site that speaks for `point`; TP_NONE in a solid or beyond the widest holes of a cloud. */
 tp_index tp_locate(const tp_sites *sites, const double *point);
 

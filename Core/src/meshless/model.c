@@ -117,7 +117,10 @@ static bool evaluate_range(void *shared, int thread, size_t first, size_t end) {
     if (e->points) {
       double point[3];
       tp_frame_point_to_local(&cloud->frame, e->points + 3 * i, point);
-      evaluate_point(e, i, point, tp_locate(&e->model->problem.nodes, point));
+      const tp_sites *nodes = &e->model->problem.nodes;
+      const tp_index node = tp_locate(nodes, point);
+      const bool reached = node != TP_NONE && !tp_is_buried(nodes->walls, point);
+      evaluate_point(e, i, point, reached ? node : TP_NONE);
     } else {
       const tp_index node = cloud->node_of_sample[i];
       evaluate_point(e, i, node == TP_NONE ? NULL : cloud->points + 3 * node, node);

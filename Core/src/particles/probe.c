@@ -62,7 +62,8 @@ static void choose_donors(const probing *p, size_t i, donors *d) {
   d->count = 0;
   if (!tp_is_finite(viewpoint) || !isfinite(tp_dot(point, point)) ||
       (probe->viewpoints ? tp_walls_in_solid(p->cloud->walls, outlook.viewpoint)
-                         : !tp_outlook_find(&p->sites, point, &outlook))) {
+                         : tp_is_buried(p->cloud->walls, outlook.viewpoint) ||
+                               !tp_outlook_find(&p->sites, point, &outlook))) {
     return;
   }
   tp_index near[DONORS + 1];

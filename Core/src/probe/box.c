@@ -14,7 +14,7 @@ typedef struct {
   double low[3], high[3];
 } surveyed_frame;
 
-struct tp_survey {
+struct tp_probe_survey {
   tp_arena arena;
   tp_frame frame;
   size_t frame_count, capacity, particle_count;
@@ -77,9 +77,9 @@ tp_status tp_probe_box_of_bounds(tp_context *context, const double bounds[6], co
   return TP_OK;
 }
 
-tp_status tp_survey_create(tp_context *context, tp_survey **survey) {
+tp_status tp_probe_survey_create(tp_context *context, tp_probe_survey **survey) {
   tp_arena arena = {0};
-  *survey = TP_NEW(&arena, tp_survey, 1);
+  *survey = TP_NEW(&arena, tp_probe_survey, 1);
   if (!*survey) {
     return TP_OUT_OF_MEMORY(context);
   }
@@ -87,7 +87,7 @@ tp_status tp_survey_create(tp_context *context, tp_survey **survey) {
   return TP_OK;
 }
 
-void tp_survey_destroy(tp_survey *survey) {
+void tp_probe_survey_destroy(tp_probe_survey *survey) {
   if (survey) {
     tp_arena arena = survey->arena;
     tp_arena_release(&arena);
@@ -96,7 +96,7 @@ void tp_survey_destroy(tp_survey *survey) {
 
 /* The first frame that spans a plane gives the axes. Three particles of a volume span one too, so
  * a much fuller frame decides again. */
-static bool settle_axes(tp_context *context, tp_survey *survey, size_t count,
+static bool settle_axes(tp_context *context, tp_probe_survey *survey, size_t count,
                         const double *points) {
   const bool fuller = survey->frame.dimension == 2 &&
                       least_full_frame * (double)count > (double)survey->particle_count;
@@ -110,8 +110,8 @@ static bool settle_axes(tp_context *context, tp_survey *survey, size_t count,
   return survey->frame_count > 0 && count > 0;
 }
 
-static tp_status add_frame(tp_context *context, tp_arena *scratch, tp_survey *survey, size_t count,
-                           const double *positions) {
+static tp_status add_frame(tp_context *context, tp_arena *scratch, tp_probe_survey *survey,
+                           size_t count, const double *positions) {
   bool *kept = TP_NEW(scratch, bool, count);
   double *points = TP_NEW(scratch, double, 3 * count);
   survey->frames = tp_arena_reserve(&survey->arena, survey->frames, &survey->capacity,
@@ -141,15 +141,16 @@ static tp_status add_frame(tp_context *context, tp_arena *scratch, tp_survey *su
   return TP_OK;
 }
 
-tp_status tp_survey_add(tp_context *context, tp_survey *survey, size_t count,
-                        const double *positions) {
+tp_status tp_probe_survey_add(tp_context *context, tp_probe_survey *survey, size_t count,
+                              const double *positions) {
   tp_arena scratch = {0};
   const tp_status status = add_frame(context, &scratch, survey, count, positions);
   tp_arena_release(&scratch);
   return status;
 }
 
-tp_status tp_survey_box(tp_context *context, const tp_survey *survey, tp_probe_box *box) {
+tp_status tp_probe_survey_box(tp_context *context, const tp_probe_survey *survey,
+                              tp_probe_box *box) {
   if (survey->frame_count == 0) {
     return TP_FAIL(context, TP_ERROR_INPUT,
                    "No time step has particles that cover a plane or a volume. Check the input.");

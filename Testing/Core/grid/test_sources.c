@@ -38,7 +38,8 @@ static void automatic_takes_the_first_source_available(void **state) {
   for (int k = 0; k < 3; k++) {
     const double error = grid_case_error(c);
     assert_string_equal(tp_context_note(f->context, 0).text, names[k]);
-    assert_int_equal(tp_context_warning_count(f->context), 0);
+    assert_int_equal(tp_context_warning_count(f->context), k == 2);
+    assert_int_equal(has_warning(f->context, "taken as steady"), k == 2);
     assert_between(error, k < 2 ? 0 : 0.05, k < 2 ? 0.01 : 1);
     c->data.accelerations = NULL;
     c->data.frame_count = k == 0 ? 3 : 1;

@@ -100,6 +100,7 @@ static void probe(study *s, size_t count, const double *points) {
 
 static void noisy_vortex_needs_no_tuning(void **state) {
   study s = sample(*state, TP_FLOW_GAUSSIAN_VORTEX, 5242, 0.3, 0);
+  s.options.source = TP_GRADIENT_STEADY_VELOCITY;
   assert_between(error_of(&s), 0, 0.02);
   assert_int_equal(tp_context_warning_count(s.f->context), 0);
 }
@@ -261,6 +262,7 @@ static void spurious_vectors_are_rejected(void **state) {
 
 static void dense_formulation_solves_the_vortex(void **state) {
   study s = sample(*state, TP_FLOW_GAUSSIAN_VORTEX, 3145, 0, 0);
+  s.options.source = TP_GRADIENT_STEADY_VELOCITY;
   s.options.formulation = TP_MESHLESS_DENSE;
   assert_between(error_of(&s), 0, 0.02);
   assert_int_equal(tp_context_warning_count(s.f->context), 0);
@@ -307,6 +309,7 @@ static void tiny_clouds_and_uniform_streams_are_solved(void **state) {
   const size_t counts[] = {4, 9, 40, 300};
   for (int i = 0; i < 8; i++) {
     study s = sample(*state, TP_FLOW_GAUSSIAN_VORTEX, counts[i / 2], 0, 0);
+    s.options.source = TP_GRADIENT_STEADY_VELOCITY;
     for (size_t k = 0; k < 3 * s.count; k++) {
       s.velocities[k] = k % 3 == 0 ? i % 2 : 0;
     }
@@ -331,7 +334,7 @@ static void bad_requests_are_refused(void **state) {
   s.options.source = TP_GRADIENT_ACCELERATION;
   assert_refused(context, solve(&s), "no Acceleration Array");
   s.options.source = TP_GRADIENT_TIME_RESOLVED_VELOCITY;
-  assert_refused(context, solve(&s), "another time step");
+  assert_refused(context, solve(&s), "two time steps");
   s.options = good;
   s.options.reference.mode = TP_REFERENCE_KNOWN_PRESSURE;
   assert_refused(context, solve(&s), "Known Pressure");

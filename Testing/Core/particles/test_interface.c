@@ -219,7 +219,7 @@ static void requests_that_the_data_cannot_meet_name_the_remedy(void **state) {
   bad[4].reference = (tp_reference){.mode = TP_REFERENCE_BERNOULLI, .speed = 1};
   bad[5].velocity_derivatives = true;
   bad[6].method = (tp_pressure_method)3;
-  const char *words[] = {"Fit Tracks first",     "Gradient Array", "scattered points",
+  const char *words[] = {"Fit Tracks first",     "Gradient Array", "no Velocity Array",
                          "Known Pressure Array", "Velocity Array", "Velocity Array",
                          "no method 3"};
   for (int k = 0; k < 7; k++) {

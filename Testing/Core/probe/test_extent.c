@@ -13,21 +13,21 @@ static double *nodes_of(fixture *f, const tp_probe_box *box, tp_probe_grid *grid
 
 /* Frames that fill x from -1 to 1 and from 0 to 2, after one of three particles. */
 static tp_probe_box drifting_box(fixture *f) {
-  tp_survey *survey = NULL;
-  assert_ok(f->context, tp_survey_create(f->context, &survey));
+  tp_probe_survey *survey = NULL;
+  assert_ok(f->context, tp_probe_survey_create(f->context, &survey));
   double *points = random_points(&f->arena, COUNT, 3, 1);
-  assert_ok(f->context, tp_survey_add(f->context, survey, 0, points));
-  assert_ok(f->context, tp_survey_add(f->context, survey, 3, points));
+  assert_ok(f->context, tp_probe_survey_add(f->context, survey, 0, points));
+  assert_ok(f->context, tp_probe_survey_add(f->context, survey, 3, points));
   points[0] = 9999;
   points[3] = NAN;
-  assert_ok(f->context, tp_survey_add(f->context, survey, COUNT, points));
+  assert_ok(f->context, tp_probe_survey_add(f->context, survey, COUNT, points));
   for (int i = 0; i < COUNT; i++) {
     points[3 * i] += 1;
   }
-  assert_ok(f->context, tp_survey_add(f->context, survey, COUNT, points));
+  assert_ok(f->context, tp_probe_survey_add(f->context, survey, COUNT, points));
   tp_probe_box box;
-  assert_ok(f->context, tp_survey_box(f->context, survey, &box));
-  tp_survey_destroy(survey);
+  assert_ok(f->context, tp_probe_survey_box(f->context, survey, &box));
+  tp_probe_survey_destroy(survey);
   return box;
 }
 
