@@ -28,6 +28,8 @@ class BenchmarkFlowTest(support.PipelineTest):
         pressure = pv.PressureFromGrid(Input=flow)
         for name in flow.Flow.Available:
             flow.Flow = name
+            if name == "Stokes Layer":  # in water it is a twentieth of a spacing thick
+                flow.KinematicViscosity = pressure.KinematicViscosity = 0.05
             solved = output(pressure)
             in_fluid = np.isfinite(array(solved, "ExactPressure"))
             exact = array(solved, "ExactPressure")[in_fluid]

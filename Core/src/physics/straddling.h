@@ -9,6 +9,7 @@
 typedef struct {
   int dimension;
   tp_local_fit fit;
+  double weight, mean[3]; /* of the samples */
 } tp_rim_prediction;
 
 void tp_rim_prediction_start(tp_rim_prediction *prediction, int dimension);
