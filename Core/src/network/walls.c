@@ -60,11 +60,36 @@ static void add_branches(tp_walls *walls, uint32_t first, uint32_t end) {
   added->skip = (uint32_t)walls->branch_count;
 }
 
-bool tp_walls_in_box(const tp_walls *walls, const double *low, const double *high,
-                     tp_facet_visitor visit, void *user) {
+typedef struct {
+  int dimension;
+  const double *from, *to;
+  double slack; /* widens facets by this share, so that nothing slips between two */
+} sight_line;
+
+/* Whether the line, seen along some axis, clears the box by far more than its slack. */
+static bool clears(const sight_line *line, const bounds *box) {
+  double along[3], centre[3], half[3];
+  tp_subtract(line->to, line->from, along);
+  for (int k = 0; k < 3; k++) {
+    half[k] = (box->high[k] - box->low[k]) / 2;
+    centre[k] = box->low[k] - line->from[k] + half[k];
+  }
+  const double margin = 1e3 * line->slack * (half[0] + half[1] + half[2]);
+  for (int i = 0, j = 2; i < 3; j = i++) {
+    if (fabs(centre[i] * along[j] - centre[j] * along[i]) >
+        (half[i] + margin) * fabs(along[j]) + (half[j] + margin) * fabs(along[i])) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/* A slanted `line`, which may be NULL, meets few of the facets in its bounding box. */
+static bool visit_facets(const tp_walls *walls, const double *low, const double *high,
+                         const sight_line *line, tp_facet_visitor visit, void *user) {
   for (size_t at = 0; walls && at < walls->branch_count;) {
     const branch *b = &walls->branches[at];
-    const bool met = overlaps(&b->box, low, high);
+    const bool met = overlaps(&b->box, low, high) && !(line && clears(line, &b->box));
     for (uint32_t f = b->first; met && is_leaf(b) && f < b->end; f++) {
       bounds box = nothing;
       tp_facet_extend(&walls->facets[f], box.low, box.high);
@@ -77,11 +102,10 @@ bool tp_walls_in_box(const tp_walls *walls, const double *low, const double *hig
   return true;
 }
 
-typedef struct {
-  int dimension;
-  const double *from, *to;
-  double slack; /* widens facets by this share, so that nothing slips between two */
-} sight_line;
+bool tp_walls_in_box(const tp_walls *walls, const double *low, const double *high,
+                     tp_facet_visitor visit, void *user) {
+  return visit_facets(walls, low, high, NULL, visit, user);
+}
 
 static bool crosses(const sight_line *line, const tp_facet *facet) {
   double corners[3][3], along[3];
@@ -120,7 +144,7 @@ bool tp_walls_block(const tp_walls *walls, const double *a, const double *b) {
     box.high[k] = tp_max(a[k], b[k]);
   }
   sight_line line = {walls->dimension, a, b, 1e-9};
-  return !tp_walls_in_box(walls, box.low, box.high, passes, &line);
+  return !visit_facets(walls, box.low, box.high, &line, passes, &line);
 }
 
 /* The bodies that a ray from a point has crossed an odd number of times. */
