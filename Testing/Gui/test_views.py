@@ -60,10 +60,12 @@ class Views(support.PipelineTest):
 
     def test_a_grid_gets_the_grid_methods_with_the_selected_settings(self):
         field = pv.PIVFieldReader(FileName=str(support.ROOT / "Data/cells-piv.csv"))
-        results = compare_methods(pv.PressureFromGrid(Input=field, Density=1.2)).results
+        results = compare_methods(pv.PressureFromGrid(Input=field, Density=1.2,
+                                                      GradientFrom="Steady Velocity")).results
         self.assertEqual([(result.Method, result.Density) for result in results.values()],
                          [("Omnidirectional", 1.2), ("Poisson", 1.2)])
-        self.assertEqual(list(compare_methods(field).results), list(results))
+        with self.expect_warnings(*len(results) * ["taken as steady"]):
+            self.assertEqual(list(compare_methods(field).results), list(results))
 
     def test_tracks_get_a_picture_that_holds_still_and_that_a_trace_replays(self):
         tracks = str(sessions.few_tracks(self.folder))

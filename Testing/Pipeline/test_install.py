@@ -39,9 +39,11 @@ class Install(support.PipelineTest):
         self.assertEqual(len(support.array(result, "Pressure")), 3000)
         self.assertGreater((self.folder / "pressure.png").stat().st_size, 30000)
 
-    def test_the_tutorial_finds_the_added_mass_force(self):
-        found, exact = map(float, re.findall(r"(-[\d.]+) N", self.run_example("tutorial.py")))
-        self.assertAlmostEqual(found / exact, 1, delta=0.05)
+    def test_the_tutorial_finds_the_added_mass_force_and_the_total_drag(self):
+        printed = self.run_example("tutorial.py")
+        for pattern in (r"(?s)(-[\d.]+) N.*?(-[\d.]+) N", r"TotalFz: ([\d.]+) uN, exact ([\d.]+)"):
+            found, exact = map(float, re.search(pattern, printed).groups())
+            self.assertAlmostEqual(found / exact, 1, delta=0.05)
 
     def test_the_batch_command_finds_its_plugin(self):
         programs.run(self.prefix / "bin/trackpressure-batch", "--filter", "PressureFromGrid",
