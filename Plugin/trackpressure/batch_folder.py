@@ -3,6 +3,7 @@ import contextlib
 import csv
 import errno
 import fcntl
+import functools
 import json
 import os
 import re
@@ -62,6 +63,12 @@ def read_data(path: Path) -> Any:
     return reader.GetOutputDataObject(0)
 
 
+@functools.lru_cache(maxsize=None)
+def writer_for(data_type: int) -> Any:
+    """One for each type, since Python never frees what NewWriter returns, nor the data it holds."""
+    return vtkXMLDataObjectWriter.NewWriter(data_type)
+
+
 def write_data(stem: Path, data: Any) -> str:
     """Returns the file's name."""
     copy = data.NewInstance()
@@ -71,7 +78,7 @@ def write_data(stem: Path, data: Any) -> str:
     for name in array_names(fields):
         if name.endswith("Seconds"):
             fields.RemoveArray(name)
-    writer = vtkXMLDataObjectWriter.NewWriter(copy.GetDataObjectType())
+    writer = writer_for(copy.GetDataObjectType())
     if writer is None:
         raise OSError(f"A {copy.GetClassName()} cannot be written. Apply Merge Blocks to it.")
     writer.SetInputDataObject(copy)
@@ -182,7 +189,7 @@ class Folder:
             write_data(self.stem(frame), outputs[MAIN])  # last, as it marks the frame done
 
     def has(self, frame: int, name: str, data: Any) -> bool:
-        writer = vtkXMLDataObjectWriter.NewWriter(data.GetDataObjectType())
+        writer = writer_for(data.GetDataObjectType())
         return bool(writer) and \
             self.stem(frame, name).with_suffix("." + writer.GetDefaultFileExtension()).exists()
 

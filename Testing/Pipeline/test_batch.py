@@ -140,6 +140,13 @@ class Batch(support.PipelineTest):
         row = table(self.folder / "frames.csv")[4]
         self.assertEqual((row["RelativeUncertainty"], row["Doubt"]), ("0.4", "'=noise"))
 
+    def test_a_written_frame_is_not_kept_in_memory(self):
+        first, second = support.point_set(np.eye(3)), support.point_set(np.eye(3))
+        owners = first.GetPoints().GetReferenceCount()
+        for frame, data in enumerate((first, second)):
+            Folder(self.folder).store(frame, {"pressure": data}, summary_of([data]))
+        self.assertEqual(first.GetPoints().GetReferenceCount(), owners)
+
     def triangle(self):
         path = self.folder / "wall.obj"
         path.write_text("v 0 0 0\nv 0.01 0 0\nv 0 0.01 0\nf 1 2 3\n")
