@@ -37,6 +37,9 @@ add_library(TrackPressure::Core ALIAS trackpressure)
 set_target_properties(trackpressure PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME Core)
 set_source_files_properties(src/base/version.c PROPERTIES
   COMPILE_DEFINITIONS TP_VERSION_TEXT="${PROJECT_VERSION}")
+# The exact predicates elsewhere rely on every product being rounded.
+set_source_files_properties(src/particles/basis.c src/particles/cholesky.c src/particles/matern.c
+  PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 target_compile_options(trackpressure PRIVATE -fno-semantic-interposition)
 target_include_directories(trackpressure
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>

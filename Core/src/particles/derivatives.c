@@ -181,16 +181,22 @@ static bool validate_patches(void *shared, int thread, size_t first, size_t end)
   tp_process_fit *fit = v->fits + thread;
   for (size_t index = first; index < end; index++) {
     const tp_node_patch patch = tp_patches_at(&v->field->patches, index);
-    double residuals[TP_LARGEST_BASIS], noise_shares[TP_LARGEST_BASIS];
+    int rows[TP_LARGEST_BASIS], count = 0;
+    double precisions[TP_LARGEST_BASIS];
     if (!fit_patch(v->field, index, fit)) {
       continue;
     }
-    tp_regression_leave_out(fit, residuals, noise_shares);
     for (int row = 0; row < fit->basis.dimension * patch.count; row++) {
-      const size_t node = (size_t)patch.members[row % patch.count];
-      if (v->field->patches.home[node] == (tp_index)index && isfinite(residuals[row])) {
-        v->sizes[3 * node + (size_t)(row / patch.count)] =
-            error_size(fit, residuals[row], noise_shares[row]);
+      rows[count] = row;
+      count += v->field->patches.home[patch.members[row % patch.count]] == (tp_index)index;
+    }
+    tp_regression_precisions(fit, count, rows, precisions);
+    for (int k = 0; k < count; k++) {
+      const int row = rows[k];
+      if (isfinite(precisions[k])) {
+        v->sizes[3 * (size_t)patch.members[row % patch.count] + (size_t)(row / patch.count)] =
+            error_size(fit, fit->coefficients[row] / precisions[k],
+                       tp_min(fit->noise[row] * precisions[k], 1));
       }
     }
   }

@@ -23,32 +23,59 @@ static inline double decay(double r) {
   return power * (low + x4 * (middle + x4 * (high + x4 * (1. / 479001600))));
 }
 
-TP_VECTORIZED
-void tp_matern_evaluate(int order, int levels, int count, const double *distances_squared,
-                        tp_matern *table) {
-  _Alignas(64) double r[TP_MOST_MEMBERS], lower[TP_MOST_MEMBERS], upper[TP_MOST_MEMBERS];
+/* With constant `order` and `levels` the inner loops vanish, and all stays in registers. */
+__attribute__((always_inline)) static inline void
+fill(int order, int levels, int count, const double *distances_squared, tp_matern *table) {
 #pragma omp simd
   for (int i = 0; i < count; i++) {
     /* The levels that are singular at zero only ever multiply powers of the distance. */
-    r[i] = sqrt(distances_squared[i] + 1e-40);
-    lower[i] = decay(r[i]);
-    upper[i] = (1 + r[i]) * lower[i];
-  }
-  for (int level = order + 1; level < levels; level++) {
-#pragma omp simd
-    for (int i = 0; i < count; i++) {
-      table->m[level][i] = level == order + 1 ? lower[i] / r[i] : upper[i] / (r[i] * r[i] * r[i]);
+    const double r = sqrt(distances_squared[i] + 1e-40);
+    double lower = decay(r), upper = (1 + r) * lower;
+    if (order + 1 < levels) {
+      table->m[order + 1][i] = lower / r;
+    }
+    if (order + 2 < levels) {
+      table->m[order + 2][i] = upper / (r * r * r);
+    }
+    /* `lower` has smoothness k + 1/2; the Bessel functions' recurrence climbs from there. */
+#pragma GCC unroll 10
+    for (int k = 0; k < order; k++) {
+      const double next = (2 * k + 3) * upper + distances_squared[i] * lower;
+      if (order - k < levels) {
+        table->m[order - k][i] = lower;
+      }
+      lower = upper;
+      upper = next;
     }
   }
-  /* `lower` has smoothness k + 1/2; the Bessel functions' recurrence climbs from there. */
-  for (int k = 0; k <= order; k++) {
-    double *row = table->m[order - k < levels ? order - k : 0];
-#pragma omp simd
-    for (int i = 0; i < count; i++) {
-      const double next = (2 * k + 3) * upper[i] + distances_squared[i] * lower[i];
-      row[i] = lower[i];
-      lower[i] = upper[i];
-      upper[i] = next;
-    }
+}
+
+__attribute__((always_inline)) static inline void
+fill_order(int order, int levels, int count, const double *distances_squared, tp_matern *table) {
+  if (levels <= 3) {
+    fill(order, 3, count, distances_squared, table);
+  } else {
+    fill(order, TP_MATERN_LEVELS, count, distances_squared, table);
+  }
+}
+
+TP_VECTORIZED
+void tp_matern_evaluate(int order, int levels, int count, const double *distances_squared,
+                        tp_matern *table) {
+  switch (order) {
+  case 2:
+    fill_order(2, levels, count, distances_squared, table);
+    break;
+  case 3:
+    fill_order(3, levels, count, distances_squared, table);
+    break;
+  case 4:
+    fill_order(4, levels, count, distances_squared, table);
+    break;
+  case 6:
+    fill_order(6, levels, count, distances_squared, table);
+    break;
+  default:
+    fill_order(10, levels, count, distances_squared, table);
   }
 }

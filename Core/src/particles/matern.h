@@ -12,7 +12,7 @@ typedef struct {
   _Alignas(64) double m[TP_MATERN_LEVELS][TP_MOST_MEMBERS];
 } tp_matern;
 
-/* Fills the first `levels` of `table` at `count` squared distances. `order` is at least 2. */
+/* Fills levels 1 to `levels` - 1 at `count` squared distances. `order` is 2, 3, 4, 6 or 10. */
 void tp_matern_evaluate(int order, int levels, int count, const double *distances_squared,
                         tp_matern *table);
 

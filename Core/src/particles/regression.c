@@ -8,14 +8,17 @@
 #include "particles/basis.h"
 
 /* The variance that takes a row out of a fit. */
-static const double unmeasured = 1e40;
+static const double unmeasured = 1e24;
+
+enum { ROWS_AT_ONCE = 24 };
 
 tp_process_fit *tp_regressions_create(const tp_context *context, tp_arena *arena, int size) {
   const size_t rows = 4 * (size_t)size, count = (size_t)tp_threads(context);
   tp_process_fit *fits = TP_NEW(arena, tp_process_fit, count);
   for (size_t i = 0; fits && i < count; i++) {
-    fits[i].factor = TP_NEW(arena, double, rows *rows);
-    fits[i].trend = TP_NEW(arena, double, rows *TP_MOST_TERMS);
+    fits[i].covariance = tp_cholesky_create(arena, (int)rows);
+    fits[i].trend = TP_NEW(arena, double, rows *(TP_MOST_TERMS + 1));
+    fits[i].scratch = TP_NEW(arena, double, rows *ROWS_AT_ONCE);
   }
   return fits;
 }
@@ -101,13 +104,22 @@ static bool factor_trend(tp_process_fit *fit, const double *terms, int rows, dou
   return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', m, fit->trend_factor, m) == 0;
 }
 
+static void divide_by_trend_factor(const tp_process_fit *fit, double *vector) {
+  const int m = fit->basis.terms;
+  for (int j = 0; j < m; j++) {
+    vector[j] /= fit->trend_factor[j * m + j];
+    for (int i = j + 1; i < m; i++) {
+      vector[i] -= fit->trend_factor[j * m + i] * vector[j];
+    }
+  }
+}
+
 /* Takes the best multiple of `terms` out of `vector` [rows] and stores it in `multiples`. */
 static void remove_trend(const tp_process_fit *fit, const double *terms, int rows, double *vector,
                          double *multiples) {
   const int m = fit->basis.terms, stride = fit->basis.rows;
   cblas_dgemv(CblasColMajor, CblasTrans, rows, m, 1, terms, stride, vector, 1, 0, multiples, 1);
-  cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, m, fit->trend_factor, m,
-              multiples, 1);
+  divide_by_trend_factor(fit, multiples);
   cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, m, fit->trend_factor, m,
               multiples, 1);
   cblas_dgemv(CblasColMajor, CblasNoTrans, rows, m, -1, terms, stride, multiples, 1, 1, vector, 1);
@@ -124,12 +136,12 @@ static void measure_scatter(tp_process_fit *fit) {
   }
   for (int term = 0, at = 0; term < fit->basis.terms; term++, at += fit->basis.rows) {
     for (int i = 0; i < rows; i++) {
-      fit->factor[at + i] = scales[i] * fit->trend[at + i];
+      fit->scratch[at + i] = scales[i] * fit->trend[at + i];
     }
   }
   fit->spread = cblas_ddot(rows, residuals, 1, residuals, 1) / total;
-  if (factor_trend(fit, fit->factor, rows, 1e-14 * total)) {
-    remove_trend(fit, fit->factor, rows, residuals, multiples);
+  if (factor_trend(fit, fit->scratch, rows, 1e-14 * total)) {
+    remove_trend(fit, fit->scratch, rows, residuals, multiples);
   }
   fit->scatter = tp_max(cblas_ddot(rows, residuals, 1, residuals, 1) / total, 1e-16 * fit->spread);
 }
@@ -165,25 +177,18 @@ static double scale_variances(tp_process_fit *fit, const tp_process_model *model
   return noise;
 }
 
-static void divide_by_factor(const tp_process_fit *fit, CBLAS_TRANSPOSE transpose, int count,
-                             double *vectors, int stride) {
-  const int rows = fit->basis.rows;
-  if (count == 1) {
-    cblas_dtrsv(CblasColMajor, CblasLower, transpose, CblasNonUnit, rows, fit->factor, rows,
-                vectors, 1);
-  } else {
-    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, transpose, CblasNonUnit, rows, count, 1,
-                fit->factor, rows, vectors, stride);
-  }
-}
-
-void tp_regression_solve(const tp_process_fit *fit, int count, double *vectors) {
+/* The second half of a solve. */
+static void back_substitute(const tp_process_fit *fit, int count, double *vectors) {
   const int rows = fit->basis.rows, size = tp_basis_size(&fit->basis);
-  divide_by_factor(fit, CblasNoTrans, count, vectors, size);
   for (int k = 0; k < count; k++) {
     remove_trend(fit, fit->trend, rows, vectors + k * size, vectors + k * size + rows);
   }
-  divide_by_factor(fit, CblasTrans, count, vectors, size);
+  tp_cholesky_backward(&fit->covariance, count, vectors, size);
+}
+
+void tp_regression_solve(const tp_process_fit *fit, int count, double *vectors) {
+  tp_cholesky_forward(&fit->covariance, count, vectors, tp_basis_size(&fit->basis));
+  back_substitute(fit, count, vectors);
 }
 
 /* Restricted likelihood, with the overall variance at its best value. */
@@ -193,7 +198,7 @@ static double misfit_of(const tp_process_fit *fit) {
   int freedom = -m;
   for (int i = 0; i < rows; i++) {
     if (fit->noise[i] < unmeasured) {
-      product *= fit->factor[i * rows + i];
+      product *= fit->covariance.matrix[i * rows + i];
       freedom++;
     }
     if (i % 16 == 15 || i == rows - 1) {
@@ -220,11 +225,28 @@ static void add_doubts(tp_process_fit *fit, tp_node_patch patch, const tp_layer_
     const double variance = tp_min(doubt->variance / fit->scatter, 1e6);
     for (int c = 0; variance > 0 && c < dimension; c++) {
       for (int k = c; k < dimension; k++) {
-        fit->factor[(c * n + i) * rows + k * n + i] +=
+        fit->covariance.matrix[(c * n + i) * rows + k * n + i] +=
             variance * ((c == k) - doubt->normal[c] * doubt->normal[k]);
       }
     }
   }
+}
+
+/* Single precision serves where its rounding is far below the noise. Small clouds are quick
+ * anyway, and keep the invariances that double precision gives them. */
+static bool factor_covariance(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch patch,
+                              const tp_layer_doubt *doubts) {
+  const int rows = fit->covariance.rows = fit->basis.rows;
+  double *matrix = fit->covariance.matrix;
+  bool single = cloud->node_count >= 8000 && !doubts;
+  tp_basis_covariance(&fit->basis, matrix);
+  for (int i = 0; i < rows; i++) {
+    single = single && fit->noise[i] > 2e-5 * matrix[i * rows + i];
+    matrix[i * rows + i] += fit->noise[i];
+  }
+  add_doubts(fit, patch, doubts);
+  fit->covariance.kernel = tp_cholesky_fastest(single);
+  return tp_cholesky_factor(&fit->covariance);
 }
 
 bool tp_regression_fit(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch patch,
@@ -235,23 +257,25 @@ bool tp_regression_fit(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch
   }
   const int rows = fit->basis.rows;
   const double noise = scale_variances(fit, model);
-  tp_basis_covariance(&fit->basis, fit->factor);
-  for (int i = 0; i < rows; i++) {
-    fit->factor[i * rows + i] += fit->noise[i];
-  }
-  add_doubts(fit, patch, observations->doubts);
-  if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', rows, fit->factor, rows) != 0) {
+  if (!factor_covariance(fit, cloud, patch, observations->doubts)) {
     return false;
   }
-  divide_by_factor(fit, CblasNoTrans, fit->basis.terms, fit->trend, rows);
+  /* Single precision has the range for the measurements only in units of their spread. */
+  double *divided = fit->trend + fit->basis.terms * rows;
+  const double unit = fit->spread > 0 ? sqrt(fit->spread) : 1;
+  for (int i = 0; i < rows; i++) {
+    divided[i] = fit->measured[i] / unit;
+  }
+  tp_cholesky_forward(&fit->covariance, fit->basis.terms + 1, fit->trend, rows);
   /* A wide prior on the slopes tames those across a thin slab. It vanishes with the scatter, which
    * keeps a linear field exact. */
   const double ridge = fit->spread > 0 ? fit->scatter / (30 * (1 + noise) * fit->spread) : 1;
   if (!factor_trend(fit, fit->trend, rows, ridge)) {
     return false;
   }
-  memcpy(fit->coefficients, fit->measured, (size_t)rows * sizeof(double));
-  tp_regression_solve(fit, 1, fit->coefficients);
+  memcpy(fit->coefficients, divided, (size_t)rows * sizeof(double));
+  back_substitute(fit, 1, fit->coefficients);
+  cblas_dscal(tp_basis_size(&fit->basis), unit, fit->coefficients, 1);
   fit->misfit = misfit_of(fit);
   for (int c = 0; c < fit->basis.dimension; c++) {
     fit->coefficients[rows + c] += fit->mean[c];
@@ -259,18 +283,25 @@ bool tp_regression_fit(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch
   return isfinite(fit->misfit);
 }
 
-void tp_regression_leave_out(tp_process_fit *fit, double *residuals, double *noise_shares) {
-  const int rows = fit->basis.rows, m = fit->basis.terms;
-  cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rows, m, 1,
-              fit->trend_factor, m, fit->trend, rows);
-  divide_by_factor(fit, CblasTrans, m, fit->trend, rows);
-  LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', rows, fit->factor, rows);
-  for (int i = 0; i < rows; i++) {
-    const double *column = fit->factor + i * rows + i;
-    const double alone = cblas_ddot(rows - i, column, 1, column, 1);
-    const double precision = alone - cblas_ddot(m, fit->trend + i, rows, fit->trend + i, rows);
-    const bool telling = fit->noise[i] < unmeasured && precision > 1e-9 * alone;
-    residuals[i] = telling ? fit->coefficients[i] / precision : NAN;
-    noise_shares[i] = tp_min(fit->noise[i] * precision, 1);
+void tp_regression_precisions(tp_process_fit *fit, int count, const int *rows, double *precisions) {
+  const int n = fit->basis.rows, m = fit->basis.terms;
+  for (int first = 0; first < count; first += ROWS_AT_ONCE) {
+    const int batch = count - first < ROWS_AT_ONCE ? count - first : ROWS_AT_ONCE;
+    double explained[ROWS_AT_ONCE * TP_MOST_TERMS];
+    memset(fit->scratch, 0, (size_t)(batch * n) * sizeof(double));
+    for (int k = 0; k < batch; k++) {
+      fit->scratch[k * n + rows[first + k]] = 1;
+    }
+    tp_cholesky_forward(&fit->covariance, batch, fit->scratch, n);
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, m, batch, n - rows[first], 1,
+                fit->trend + rows[first], n, fit->scratch + rows[first], n, 0, explained, m);
+    for (int k = 0; k < batch; k++) {
+      double *part = explained + k * m;
+      const double alone = cblas_ddot(n, fit->scratch + k * n, 1, fit->scratch + k * n, 1);
+      divide_by_trend_factor(fit, part);
+      const double precision = alone - cblas_ddot(m, part, 1, part, 1);
+      const bool telling = fit->noise[rows[first + k]] < unmeasured && precision > 1e-5 * alone;
+      precisions[first + k] = telling ? precision : NAN;
+    }
   }
 }

@@ -6,6 +6,7 @@
 #define TP_PARTICLES_REGRESSION_H
 
 #include "particles/basis.h"
+#include "particles/cholesky.h"
 
 /* A variance of the field's components along a wall, beyond their noise. */
 typedef struct {
@@ -45,8 +46,9 @@ typedef struct {
   double measured[TP_LARGEST_BASIS]; /* [rows], less the mean */
   double noise[TP_LARGEST_BASIS];    /* [rows] variances; huge where nothing is measured */
   double trend_factor[TP_MOST_TERMS * TP_MOST_TERMS];
-  double *factor; /* [rows][rows]: the Cholesky factor of the covariance */
-  double *trend;  /* [terms][rows]: the trend's terms, divided by that factor */
+  tp_cholesky covariance;
+  double *scratch;
+  double *trend; /* [terms + 1][rows]: the trend's terms and the measurements, over its factor */
 } tp_process_fit;
 
 /* [tp_threads()], for patches of up to `size` members. Sets `arena->failed` on failure. */
@@ -63,9 +65,9 @@ bool tp_regression_fit(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch
  * coefficients that fit them. */
 void tp_regression_solve(const tp_process_fit *fit, int count, double *vectors);
 
-/* For each row: how far its measurement is from what the others predict, and which share of the
- * variance of that is noise. Spoils the factor. */
-void tp_regression_leave_out(tp_process_fit *fit, double *residuals, double *noise_shares);
+/* For `count` ascending `rows`: the inverse of the variance with which the other measurements
+ * predict each, or NaN if they cannot. Its coefficient over that is how far they miss it. */
+void tp_regression_precisions(tp_process_fit *fit, int count, const int *rows, double *precisions);
 
 /* Chooses the model that makes a sample of the patches most likely. A `kind` of
  * TP_DIVERGENCE_FREE is given up if the measurements contradict it, and so are divergences. */
