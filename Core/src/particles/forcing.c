@@ -5,8 +5,13 @@
 #include "base/vector.h"
 #include "particles/mean_flow.h"
 #include "particles/outliers.h"
+#include "particles/viscous.h"
 #include "physics/source.h"
 #include "solve/imbalance.h"
+
+/* The best fit of a velocity flattens its curvature everywhere, while the noise of a rougher fit
+ * cancels in the integral. That matters once the viscous term drives the pressure. */
+static const double sharpening = 50;
 
 /* Whether the velocity's derivatives enter the gradient. */
 static bool needs_velocity(const tp_node_data *data, const tp_forcing *m) {
@@ -60,18 +65,53 @@ static tp_status model_walls(tp_context *context, const tp_forcing_input *input,
   return TP_OK;
 }
 
+static tp_status model_velocity(tp_context *context, const tp_node_data *data, tp_forcing *m) {
+  const tp_process_data measured = m->velocity.field.observations;
+  return m->velocity.field.patches.cloud
+             ? TP_OK
+             : tp_velocity_fit_prepare(context, &m->arena, data->cloud, &measured, &m->walls,
+                                       &m->velocity);
+}
+
 static tp_status differentiate_velocity(tp_context *context, const tp_node_data *data,
                                         tp_forcing *m) {
   TP_TRY(tp_stage(context, "VelocityDerivatives"));
-  const tp_process_data measured = m->velocity.field.observations;
-  TP_TRY(
-      tp_velocity_fit_prepare(context, &m->arena, data->cloud, &measured, &m->walls, &m->velocity));
-  return tp_field_refit(context, &m->arena, &m->velocity.field);
+  TP_TRY(model_velocity(context, data, m));
+  return tp_velocity_fit_differentiate(context, &m->arena, &m->velocity);
+}
+
+static tp_status fit_jets(tp_context *context, const tp_node_data *data, tp_forcing *m) {
+  if (m->group_size > 1) {
+    m->jets = m->jets ? m->jets : TP_NEW(&m->arena, tp_jet, data->cloud->node_count);
+    return m->jets ? tp_viscous_fit_groups(context, data->cloud, &m->velocity.field.observations,
+                                           m->group_size, m->sharpened ? sharpening : 1, m->jets)
+                   : TP_OUT_OF_MEMORY(context);
+  }
+  m->velocity.field.model.noise /= m->sharpened ? sharpening : 1;
+  TP_TRY(differentiate_velocity(context, data, m));
+  m->jets = m->velocity.field.at;
+  return TP_OK;
+}
+
+/* A precise velocity is fitted in full whatever the viscosity, since it gives ∇²p too. */
+static tp_status fit_for_viscous_term(tp_context *context, const tp_node_data *data,
+                                      tp_forcing *m) {
+  tp_viscous_sample sample;
+  TP_TRY(tp_stage(context, "VelocityDerivatives"));
+  TP_TRY(tp_viscous_sample_take(context, data, m->unfit, m->terms.viscosity, &sample));
+  TP_TRY(sample.negligible && sample.noisy ? TP_OK : model_velocity(context, data, m));
+  if (sample.negligible &&
+      !(tp_forcing_has_precise_velocity(m) && m->velocity.field.model.kind == TP_DIVERGENCE_FREE)) {
+    m->viscous_share = sample.share;
+    return TP_OK;
+  }
+  m->group_size = tp_viscous_group_size(data->cloud, &m->velocity.field.model);
+  return fit_jets(context, data, m);
 }
 
 static tp_status average_snapshots(tp_context *context, const tp_node_data *data, tp_forcing *m) {
   TP_TRY(tp_stage(context, "MeanFlow"));
-  m->velocity.field.at = TP_NEW(&m->arena, tp_jet, data->cloud->node_count);
+  m->jets = m->velocity.field.at = TP_NEW(&m->arena, tp_jet, data->cloud->node_count);
   const tp_mean_flow mean = {m->velocity.field.at, m->forcing, m->draws, m->velocity.compressible};
   return m->arena.failed ? TP_OUT_OF_MEMORY(context)
                          : tp_mean_flow_find(context, data, m->unfit, &m->walls, &m->terms, &mean);
@@ -127,7 +167,7 @@ static tp_status find_given_terms(tp_context *context, const tp_node_data *data,
 static void balance(const tp_node_data *data, tp_forcing *m) {
   static const double nothing[3] = {0};
   const double *given = m->terms.convective ? m->given : data->accelerations;
-  const tp_jet *velocity = needs_velocity(data, m) ? m->velocity.field.at : NULL;
+  const tp_jet *velocity = m->jets;
   m->inviscid_count = m->outlier_count = 0;
   for (size_t i = 0; i < data->cloud->node_count; i++) {
     double *forcing = m->forcing + 3 * i;
@@ -137,7 +177,7 @@ static void balance(const tp_node_data *data, tp_forcing *m) {
       const bool fitted = velocity && (m->terms.convective || tp_is_finite(velocity[i].laplacian));
       tp_momentum_balance(&m->terms, fitted ? velocity + i : &(tp_jet){0},
                           given ? given + 3 * i : nothing, forcing);
-      m->inviscid_count += !fitted && m->terms.viscosity > 0;
+      m->inviscid_count += !fitted && m->terms.viscosity > 0 && (velocity || !data->velocities);
     }
     m->missing[i] = m->unfit[i] || !tp_is_finite(forcing);
     m->outlier_count += m->outliers[i];
@@ -147,7 +187,7 @@ static void balance(const tp_node_data *data, tp_forcing *m) {
 static double viscous_share(const tp_node_data *data, const tp_forcing *m) {
   double viscous = 0, total = 0;
   for (size_t i = 0; i < data->cloud->node_count; i++) {
-    const double *laplacian = m->velocity.field.at[i].laplacian, *forcing = m->forcing + 3 * i;
+    const double *laplacian = m->jets[i].laplacian, *forcing = m->forcing + 3 * i;
     if (!m->missing[i] && tp_is_finite(laplacian)) {
       viscous += tp_dot(laplacian, laplacian);
       total += tp_dot(forcing, forcing);
@@ -156,15 +196,10 @@ static double viscous_share(const tp_node_data *data, const tp_forcing *m) {
   return total > 0 ? m->terms.viscosity * sqrt(viscous / total) : 0;
 }
 
-/* The best fit of a velocity flattens its curvature everywhere, while the noise of a rougher fit
- * cancels in the integral. That matters once the viscous term drives the pressure. */
-static const double sharpening = 50;
-
 static tp_status sharpen(tp_context *context, const tp_node_data *data, tp_forcing *m) {
   TP_TRY(tp_stage(context, "VelocityDerivatives"));
   m->sharpened = true;
-  m->velocity.field.model.noise /= sharpening;
-  TP_TRY(tp_field_refit(context, &m->arena, &m->velocity.field));
+  TP_TRY(fit_jets(context, data, m));
   balance(data, m);
   return TP_OK;
 }
@@ -187,14 +222,18 @@ static tp_status doubt_layers(tp_context *context, const tp_node_data *data, tp_
 static tp_status find_forcing(tp_context *context, const tp_node_data *data, tp_forcing *m) {
   if (m->pooled) {
     TP_TRY(average_snapshots(context, data, m));
+  } else if (needs_velocity(data, m) && !m->terms.convective && m->walls.no_slip_count == 0) {
+    TP_TRY(fit_for_viscous_term(context, data, m));
   } else if (needs_velocity(data, m)) {
-    TP_TRY(differentiate_velocity(context, data, m));
+    TP_TRY(fit_jets(context, data, m));
     TP_TRY(find_given_terms(context, data, m));
   }
   TP_TRY(tp_stage(context, "Gradient"));
   balance(data, m);
-  m->viscous_share = m->terms.viscosity > 0 && m->velocity.field.at ? viscous_share(data, m) : 0;
-  if (tp_is_creeping(m->viscous_share) && !m->pooled) {
+  if (m->terms.viscosity > 0 && m->jets) {
+    m->viscous_share = viscous_share(data, m);
+  }
+  if (tp_is_creeping(m->viscous_share) && m->jets && !m->pooled) {
     TP_TRY(sharpen(context, data, m));
   }
   TP_TRY(tp_is_gas(&m->gas) ? tp_forcing_apply_gas(context, data, m) : TP_OK);
@@ -276,8 +315,8 @@ static tp_status update(tp_context *context, const tp_forcing_input *input,
   if (options->velocity_derivatives && !m->velocity.field.at) {
     TP_TRY(differentiate_velocity(context, data, m));
   }
-  if (options->estimate_uncertainty && needs_velocity(data, m) && !m->pooled &&
-      (*changed || !m->draws)) {
+  if (options->estimate_uncertainty && m->jets && m->jets == m->velocity.field.at && !m->pooled &&
+      (m->terms.convective || m->sharpened) && (*changed || !m->draws)) {
     const tp_velocity_terms terms = {m->velocity.field.at, m->terms};
     const tp_error_effect effect = {tp_velocity_effect, &terms, 1};
     TP_TRY(tp_stage(context, "Uncertainty"));
@@ -306,7 +345,7 @@ tp_status tp_forcing_update(tp_context *context, const tp_forcing_input *input,
 
 bool tp_forcing_has_precise_velocity(const tp_forcing *momentum) {
   const tp_field_fit *velocity = &momentum->velocity.field;
-  return velocity->patches.cloud &&
+  return velocity->patches.cloud && !(momentum->group_size > 1) &&
          velocity->model.noise * (momentum->sharpened ? sharpening : 1) < 0.02;
 }
 
@@ -316,7 +355,8 @@ void tp_forcing_report(tp_context *context, const tp_node_data *data, const tp_f
   tp_note_number(context, "PointsRejected", (double)momentum->outlier_count);
   tp_note_text(context, "ViscousTerm",
                momentum->terms.viscosity == 0 ? "Off"
-               : data->velocities             ? "Included"
+               : momentum->jets               ? "Included"
+               : data->velocities             ? "Left out: negligible"
                                               : "Left out: no velocity");
   tp_note_number(context, "ViscousShare", momentum->viscous_share);
   tp_wall_model_report(context, &momentum->walls);

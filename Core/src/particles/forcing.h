@@ -25,6 +25,10 @@ typedef struct {
   double viscous_share; /* the RMS of the viscous term over that of the forcing */
   bool sharpened;       /* the velocity is smoothed less than its model asks */
   tp_velocity_fit velocity;
+  /* [node_count]: the velocity in the momentum equation, or NULL if none enters it. It is that
+   * fit's, or else comes from groups of `group_size` nodes. */
+  tp_jet *jets;
+  double group_size;
   float *draws; /* of the error that the velocity's derivatives cause, or NULL */
   /* For a gas the forcing is that of its potential (physics/gas.h). */
   tp_gas gas;

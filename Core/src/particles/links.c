@@ -8,7 +8,7 @@
  * creeping flow it only smooths the gradients. */
 static bool velocity_gives_laplacian(const tp_pressure *p) {
   const tp_forcing *momentum = &p->momentum;
-  return momentum->options.source == TP_GRADIENT_ACCELERATION && momentum->terms.viscosity > 0 &&
+  return momentum->options.source == TP_GRADIENT_ACCELERATION && momentum->jets &&
          tp_forcing_has_precise_velocity(momentum) &&
          momentum->velocity.field.model.kind == TP_DIVERGENCE_FREE &&
          momentum->viscous_share < 0.5 && p->regression.patches.cloud == p->network->cloud;

@@ -72,6 +72,23 @@ tp_status tp_patches_create(tp_context *context, tp_arena *arena, const tp_cloud
   return TP_OK;
 }
 
+tp_status tp_patches_sample(tp_context *context, tp_arena *arena, const tp_cloud *cloud, int size,
+                            size_t count, tp_patches *patches) {
+  count = count < cloud->node_count ? count : cloud->node_count;
+  tp_index *order = tp_curve_order(arena, cloud);
+  *patches = (tp_patches){.cloud = cloud,
+                          .count = count,
+                          .size = size,
+                          .counts = TP_NEW(arena, int, count),
+                          .members = TP_NEW(arena, tp_index, count * (size_t)size)};
+  TP_TRY(arena->failed ? TP_OUT_OF_MEMORY(context) : TP_OK);
+  for (size_t i = 0; i < count; i++) {
+    patches->members[i * (size_t)size] = order[(2 * i + 1) * cloud->node_count / (2 * count)];
+  }
+  tp_arena_free(arena, order);
+  return tp_parallel_for(context, count, 64, fill_patches, patches);
+}
+
 void tp_patch_weights(const tp_cloud *cloud, tp_node_patch patch, double *weights) {
   const double *centre = cloud->points + 3 * patch.members[0];
   double rim = 0;

@@ -28,6 +28,10 @@ typedef struct {
 tp_status tp_patches_create(tp_context *context, tp_arena *arena, const tp_cloud *cloud, int size,
                             int core, tp_patches *patches);
 
+/* Up to `count` patches, spread evenly over the nodes. They have no `home`. */
+tp_status tp_patches_sample(tp_context *context, tp_arena *arena, const tp_cloud *cloud, int size,
+                            size_t count, tp_patches *patches);
+
 static inline tp_node_patch tp_patches_at(const tp_patches *patches, size_t index) {
   return (tp_node_patch){patches->counts[index], patches->members + index * (size_t)patches->size};
 }

@@ -41,9 +41,19 @@ tp_status tp_velocity_fit_prepare(tp_context *context, tp_arena *arena, const tp
     TP_TRY(add_walls(context, arena, cloud, walls, fit));
     cloud = &fit->with_walls.cloud;
   }
-  TP_TRY(tp_derivative_patches(context, arena, cloud, &field->patches));
+  /* The model may show that the patches of a large cloud are not needed. */
+  TP_TRY(cloud->node_count > 20000
+             ? tp_patches_sample(context, arena, cloud, 64, 1024, &field->patches)
+             : tp_derivative_patches(context, arena, cloud, &field->patches));
   return tp_model_choose(context, &field->patches, &field->observations,
                          fit->compressible ? TP_UNCONSTRAINED : TP_DIVERGENCE_FREE, &field->model);
+}
+
+tp_status tp_velocity_fit_differentiate(tp_context *context, tp_arena *arena,
+                                        tp_velocity_fit *fit) {
+  tp_patches *patches = &fit->field.patches;
+  TP_TRY(patches->home ? TP_OK : tp_derivative_patches(context, arena, patches->cloud, patches));
+  return tp_field_refit(context, arena, &fit->field);
 }
 
 void tp_velocity_fit_release(tp_velocity_fit *fit) {

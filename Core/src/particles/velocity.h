@@ -14,10 +14,11 @@ typedef struct {
   bool compressible; /* set by the caller: the fit may have a divergence */
 } tp_velocity_fit;
 
-/* `data` is per node. Sets the fit up and chooses its model; tp_field_refit then differentiates. */
+/* `data` is per node. Sets the fit up and chooses its model. */
 tp_status tp_velocity_fit_prepare(tp_context *context, tp_arena *arena, const tp_cloud *cloud,
                                   const tp_process_data *data, const tp_wall_model *walls,
                                   tp_velocity_fit *fit);
+tp_status tp_velocity_fit_differentiate(tp_context *context, tp_arena *arena, tp_velocity_fit *fit);
 void tp_velocity_fit_release(tp_velocity_fit *fit);
 
 /* Gives each of `frames` that has moved its velocities at the nodes, fitted as `present` is. */
