@@ -1,5 +1,7 @@
 #include "Flow.h"
 
+#include <vtkFieldData.h>
+
 namespace tp {
 
 tp_particle_data Flow::Data() const {
@@ -31,6 +33,15 @@ std::unique_ptr<bool[]> Flow::Usable(Call &call, tp_gradient_source *source) con
     usable[i] = usable[i] && this->Present().Usable[i];
   }
   return usable;
+}
+
+tp_track_summary Flow::Tracking() const {
+  const auto noted = [&](const char *name) {
+    vtkDataArray *entry = this->Present().Data->GetFieldData()->GetArray(name);
+    return entry && entry->GetNumberOfValues() == 1 ? entry->GetTuple1(0) : 0;
+  };
+  return {noted("TracksFitted"), noted("TracksTooShort") + noted("RowsUntracked"),
+          noted("TracksShort"), noted("FramesToEnd")};
 }
 
 CacheKey Flow::Key() const {

@@ -36,6 +36,8 @@ struct Flow {
   tp_particle_data Data() const;
   // Resolves `*source`, and gives the samples that have its array and are not masked.
   std::unique_ptr<bool[]> Usable(Call &call, tp_gradient_source *source) const;
+  // From the summary of Fit Tracks; zeros for other data.
+  tp_track_summary Tracking() const;
   // Of all but the present's positions, its mask and the known pressure.
   CacheKey Key() const;
 };

@@ -288,4 +288,6 @@ void vtkTrackPressureFlowSolver::CheckAssumptions(tp::Update &update, const tp::
     fluid.density = tp_context_number(update, "ReferenceDensity");
   }
   update.Check(tp_tracers_report(update, &tracers, &fluid, &record));
+  const tp_track_summary tracking = flow.Tracking();
+  tp_trust_report(update, &tracking);
 }

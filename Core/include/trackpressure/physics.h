@@ -102,6 +102,18 @@ tp_status tp_tracers_report(tp_context *context, const tp_tracers *tracers, cons
 void tp_compressibility_report(tp_context *context, const tp_fluid *fluid,
                                const tp_flow_record *flow);
 
+/* What the notes of a track fit say of the frame. */
+typedef struct {
+  double fitted_count, lost_count; /* particles with and without a fit */
+  double short_count;              /* fitted, with fewer than nine positions */
+  double frames_to_end;
+} tp_track_summary;
+
+/* Call it after a solve. If the note RelativeUncertainty is above 0.35, or the tracking lost most
+ * particles, it warns with the main cause and its remedy, and notes that as Doubt. `tracking` may
+ * be NULL. */
+void tp_trust_report(tp_context *context, const tp_track_summary *tracking);
+
 /* For data without an array named Velocity: 0 if `name` does not plainly mean one, and otherwise
  * the higher the plainer. */
 int tp_velocity_name_rank(const char *name);

@@ -30,6 +30,11 @@ void tp_set_error(tp_context *context, const char *format, ...) TP_PRINTF(2);
 /* A repeated warning is stored once. */
 void tp_warn(tp_context *context, const char *format, ...) TP_PRINTF(2);
 
+/* So few points do not change the answer, and their count in the summary is warning enough. */
+static inline bool tp_is_minor(size_t count, size_t total) {
+  return 200 * count <= total;
+}
+
 /* Summary entries; `name` is in CamelCase and a later entry replaces an earlier one. */
 void tp_note_number(tp_context *context, const char *name, double number);
 void tp_note_text(tp_context *context, const char *name, const char *text);

@@ -10,6 +10,7 @@
 #include "grid/filtering.h"
 #include "grid/momentum.h"
 #include "grid/temporal.h"
+#include "grid/trust.h"
 #include "grid/uncertainty.h"
 #include "physics/momentum.h"
 
@@ -103,11 +104,11 @@ static void report(tp_context *context, const stages *run, const tp_field_result
   tp_note_number(context, "PointsRejected", (double)run->measured.rejected_count);
   tp_note_number(context, "PointsFilled", (double)run->measured.filled_count);
   tp_note_number(context, "GradientMisfit", misfit_of(domain, result));
-  if (domain->has_graph && domain->graph.cloud->far_count > 0) {
+  if (domain->has_graph && !tp_is_minor(domain->graph.cloud->far_count, domain->count)) {
     tp_warn(context, "%zu samples lie far from all others and have no pressure. Crop the mesh.",
             domain->graph.cloud->far_count);
   }
-  if (stranded > 0) {
+  if (!tp_is_minor(stranded, used)) {
     tp_warn(context,
             "Valid samples are left without a pressure (%zu), for lack of valid neighbours in "
             "space or time. Fill Gaps may recover them.",
@@ -215,6 +216,7 @@ static tp_status find_pressure(tp_context *context, const tp_field_data *data,
     memset(result->regions, 0, domain->count * sizeof(tp_index));
   }
   report(context, run, result);
+  TP_TRY(tp_field_trust_note(context, domain, &run->measured, options->fluid.density, result));
   if (result->uncertainty) {
     TP_TRY(tp_stage(context, "Uncertainty"));
     TP_TRY(tp_field_uncertainty(context, &run->integration, run->level, &run->measured, options,

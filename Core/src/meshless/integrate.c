@@ -6,6 +6,7 @@
 #include "base/parallel.h"
 #include "base/vector.h"
 #include "meshless/solution.h"
+#include "physics/trust.h"
 #include "solve/imbalance.h"
 
 typedef struct {
@@ -140,6 +141,24 @@ static void report_imbalance(const integration *s, double imbalance) {
   }
 }
 
+static tp_status note_trust(integration *s, const double *pressure, double imbalance) {
+  const tp_problem *problem = s->solution->problem;
+  tp_defect *defects = TP_NEW(&s->arena, tp_defect, s->nodes->count);
+  TP_TRY(defects ? TP_OK : TP_OUT_OF_MEMORY(s->context));
+  tp_defects_on_network(s->network, s->weights, s->increments, NULL, pressure, defects);
+  const tp_defect_field field = tp_defects_on_cloud(s->network->cloud, defects);
+  tp_trust trust = {.variance = tp_trust_variance(s->nodes->count, 1, pressure,
+                                                  problem->measured[TP_MEASURED_VELOCITY].values,
+                                                  problem->options.fluid.density),
+                    .source = problem->options.source};
+  TP_TRY(tp_trust_assess(s->context, &field, NULL, &trust));
+  if (tp_is_creeping(viscous_share(s))) {
+    trust.parts.from_defects += pow(tp_creeping_error(imbalance), 2) * trust.variance;
+  }
+  tp_trust_note(s->context, &trust);
+  return TP_OK;
+}
+
 static tp_status fit_pressure(integration *s, const double *pressure) {
   tp_solution *solution = s->solution;
   const size_t count = s->nodes->count;
@@ -186,7 +205,9 @@ static tp_status integrate(integration *s) {
   TP_TRY(tp_integrator_create(s->context, &graph, s->known, &s->integrator));
   TP_TRY(
       tp_integrator_solve(s->context, s->integrator, options, s->increments, s->known, pressure));
-  report_imbalance(s, tp_imbalance(&graph, s->increments, 1, pressure));
+  const double imbalance = tp_imbalance(&graph, s->increments, 1, pressure);
+  report_imbalance(s, imbalance);
+  TP_TRY(note_trust(s, pressure, imbalance));
   TP_TRY(tp_stage(s->context, "FitPressure"));
   return fit_pressure(s, pressure);
 }

@@ -56,7 +56,7 @@ static tp_field_kind velocity_kind(const tp_problem *problem) {
 static void report_outliers(tp_context *context, const char *note, const char *what, size_t count,
                             size_t total) {
   tp_note_number(context, note, (double)count);
-  if (count > 1 + total / 500) {
+  if (count > 1 && !tp_is_minor(count, total)) {
     tp_warn(context,
             "%zu %s disagree with their neighbours and were left out of the fit. Turn off Reject "
             "Outliers to keep them.",

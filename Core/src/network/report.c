@@ -27,7 +27,8 @@ static void report_points(tp_context *context, const tp_cloud *cloud, size_t iso
                causes[k].words);
     }
   }
-  if (list[0]) {
+  if (list[0] &&
+      !tp_is_minor(causes[0].count + causes[1].count + causes[2].count, cloud->sample_count)) {
     tp_warn(context, "Of %zu points, these are left out and hold NaN: %s.", cloud->sample_count,
             list);
   }

@@ -176,47 +176,70 @@ static inline double along(const separations *s, const double *const *w, int i) 
   return s->d[0][i] * w[0][i] + s->d[1][i] * w[1][i] + s->d[2][i] * w[2][i];
 }
 
-TP_VECTORIZED
-double tp_basis_potential(const tp_process_basis *basis, const double *coefficients,
-                          const double *point, double *field) {
-  const int n = basis->count;
-  separations s;
-  double place[3], sum = 0;
-  const double *w[3], *sources = coefficients + basis->dimension * n;
-  locate(basis, point, has_divergences(basis) ? 4 : 3, place, &s);
-  split_components(basis, coefficients, w);
-#pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < n; i++) {
-    sum += s.matern.m[1][i] * along(&s, w, i);
+/* The members' part of a curl-free field. */
+static inline void add_members_field(const tp_process_basis *basis, const separations *s,
+                                     const double *const *w, const double *sources, double *field) {
+  _Alignas(64) double radial[TP_MOST_MEMBERS];
+#pragma omp simd
+  for (int i = 0; i < basis->count; i++) {
+    radial[i] = -basis->amplitude * s->matern.m[2][i] * along(s, w, i);
   }
   if (has_divergences(basis)) {
-#pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < n; i++) {
-      sum += basis->wavenumber * basis->radius * sources[i] *
-             (s.r2[i] * s.matern.m[2][i] - basis->dimension * s.matern.m[1][i]);
+#pragma omp simd
+    for (int i = 0; i < basis->count; i++) {
+      radial[i] += divergence_coupling(basis, s, i) * sources[i];
     }
   }
-  const linear_field trend = trend_of(basis, coefficients + basis->rows);
-  double potential = basis->amplitude * sum / basis->wavenumber;
-  for (int c = 0; c < 3; c++) {
-    const double change = tp_dot(trend.slope[c], place);
-    potential += basis->radius * place[c] * (trend.constant[c] + change / 2);
-    if (field) {
-      field[c] = trend.constant[c] + change;
-      for (int i = 0; i < n; i++) {
-        field[c] += basis->amplitude *
-                    (s.matern.m[1][i] * w[c][i] - s.matern.m[2][i] * along(&s, w, i) * s.d[c][i]);
-        field[c] +=
-            has_divergences(basis) ? divergence_coupling(basis, &s, i) * s.d[c][i] * sources[i] : 0;
-      }
-    }
+  double x = 0, y = 0, z = 0;
+#pragma omp simd reduction(+ : x, y, z)
+  for (int i = 0; i < basis->count; i++) {
+    const double direct = basis->amplitude * s->matern.m[1][i];
+    x += direct * w[0][i] + radial[i] * s->d[0][i];
+    y += direct * w[1][i] + radial[i] * s->d[1][i];
+    z += direct * w[2][i] + radial[i] * s->d[2][i];
   }
-  return potential;
+  tp_add_scaled(field, 1, (double[]){x, y, z}, field);
 }
 
 TP_VECTORIZED
-void tp_basis_derivatives(const tp_process_basis *basis, int count, const double *coefficients,
-                          const double *point, tp_jet *derivatives) {
+void tp_basis_potentials(const tp_process_basis *basis, const double *coefficients, int count,
+                         const double *points, double *potentials, double *fields) {
+  const int n = basis->count;
+  const linear_field trend = trend_of(basis, coefficients + basis->rows);
+  const double *w[3], *sources = coefficients + basis->dimension * n;
+  split_components(basis, coefficients, w);
+  for (int at = 0; at < count; at++) {
+    separations s;
+    double place[3], sum = 0;
+    locate(basis, points + 3 * at, has_divergences(basis) && fields ? 4 : 3, place, &s);
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < n; i++) {
+      sum += s.matern.m[1][i] * along(&s, w, i);
+    }
+    if (has_divergences(basis)) {
+#pragma omp simd reduction(+ : sum)
+      for (int i = 0; i < n; i++) {
+        sum += basis->wavenumber * basis->radius * sources[i] *
+               (s.r2[i] * s.matern.m[2][i] - basis->dimension * s.matern.m[1][i]);
+      }
+    }
+    potentials[at] = basis->amplitude * sum / basis->wavenumber;
+    for (int c = 0; c < 3; c++) {
+      const double change = tp_dot(trend.slope[c], place);
+      potentials[at] += basis->radius * place[c] * (trend.constant[c] + change / 2);
+      if (fields) {
+        fields[3 * at + c] = trend.constant[c] + change;
+      }
+    }
+    if (fields) {
+      add_members_field(basis, &s, w, sources, fields + 3 * at);
+    }
+  }
+}
+
+TP_VECTORIZED
+void tp_basis_derivatives(const tp_process_basis *basis, const double *coefficients,
+                          const double *point, tp_jet *out) {
   const int dimension = basis->dimension;
   separations s;
   double place[3];
@@ -225,32 +248,29 @@ void tp_basis_derivatives(const tp_process_basis *basis, int count, const double
   for (int level = 0; level < 3; level++) {
     radial_parts(basis, &s, level, a[level], b[level]);
   }
-  for (int field = 0; field < count; field++, coefficients += tp_basis_size(basis)) {
-    const linear_field trend = trend_of(basis, coefficients + basis->rows);
-    const double *w[3];
-    split_components(basis, coefficients, w);
-    tp_jet *out = derivatives + field;
-    memset(out, 0, sizeof *out);
-    for (int c = 0; c < dimension; c++) {
-      double value = 0, x = 0, y = 0, z = 0, stretch = 0, laplacian = 0;
+  const linear_field trend = trend_of(basis, coefficients + basis->rows);
+  const double *w[3];
+  split_components(basis, coefficients, w);
+  memset(out, 0, sizeof *out);
+  for (int c = 0; c < dimension; c++) {
+    double value = 0, x = 0, y = 0, z = 0, stretch = 0, laplacian = 0;
 #pragma omp simd reduction(+ : value, x, y, z, stretch, laplacian)
-      for (int i = 0; i < basis->count; i++) {
-        const double projection = along(&s, w, i), d = s.d[c][i];
-        const double radial = a[1][i] * w[c][i] + b[1][i] * projection * d;
-        value += a[0][i] * w[c][i] + b[0][i] * projection * d;
-        x += b[0][i] * d * w[0][i] - radial * s.d[0][i];
-        y += b[0][i] * d * w[1][i] - radial * s.d[1][i];
-        z += b[0][i] * d * w[2][i] - radial * s.d[2][i];
-        stretch += b[0][i] * projection;
-        laplacian += (s.r2[i] * a[2][i] - dimension * a[1][i] + 2 * b[0][i]) * w[c][i] +
-                     (s.r2[i] * b[2][i] - (dimension + 4) * b[1][i]) * projection * d;
-      }
-      double gradient[3] = {x, y, z};
-      gradient[c] += stretch;
-      tp_scale(basis->wavenumber, gradient, gradient);
-      tp_add_scaled(gradient, 1 / basis->radius, trend.slope[c], out->gradient[c]);
-      out->value[c] = value + trend.constant[c] + tp_dot(trend.slope[c], place);
-      out->laplacian[c] = laplacian * basis->wavenumber * basis->wavenumber;
+    for (int i = 0; i < basis->count; i++) {
+      const double projection = along(&s, w, i), d = s.d[c][i];
+      const double radial = a[1][i] * w[c][i] + b[1][i] * projection * d;
+      value += a[0][i] * w[c][i] + b[0][i] * projection * d;
+      x += b[0][i] * d * w[0][i] - radial * s.d[0][i];
+      y += b[0][i] * d * w[1][i] - radial * s.d[1][i];
+      z += b[0][i] * d * w[2][i] - radial * s.d[2][i];
+      stretch += b[0][i] * projection;
+      laplacian += (s.r2[i] * a[2][i] - dimension * a[1][i] + 2 * b[0][i]) * w[c][i] +
+                   (s.r2[i] * b[2][i] - (dimension + 4) * b[1][i]) * projection * d;
     }
+    double gradient[3] = {x, y, z};
+    gradient[c] += stretch;
+    tp_scale(basis->wavenumber, gradient, gradient);
+    tp_add_scaled(gradient, 1 / basis->radius, trend.slope[c], out->gradient[c]);
+    out->value[c] = value + trend.constant[c] + tp_dot(trend.slope[c], place);
+    out->laplacian[c] = laplacian * basis->wavenumber * basis->wavenumber;
   }
 }

@@ -35,12 +35,12 @@ void tp_basis_trend(const tp_process_basis *basis, double *trend);
 /* Fills the lower triangle of the column-major `covariance` [rows][rows]. */
 void tp_basis_covariance(const tp_process_basis *basis, double *covariance);
 
-/* The potential of a curl-free field at `point` and, unless NULL, the field itself. */
-double tp_basis_potential(const tp_process_basis *basis, const double *coefficients,
-                          const double *point, double *field);
+/* The potential of a curl-free field at `points` [count][3] and, unless NULL, the field itself. */
+void tp_basis_potentials(const tp_process_basis *basis, const double *coefficients, int count,
+                         const double *points, double *potentials, double *fields);
 
-/* For `count` fields that are not curl-free, with `coefficients` [count][basis size]. */
-void tp_basis_derivatives(const tp_process_basis *basis, int count, const double *coefficients,
-                          const double *point, tp_jet *derivatives);
+/* For a field that is not curl-free. */
+void tp_basis_derivatives(const tp_process_basis *basis, const double *coefficients,
+                          const double *point, tp_jet *out);
 
 #endif

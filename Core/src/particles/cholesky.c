@@ -70,12 +70,6 @@ bool tp_cholesky_factor(tp_cholesky *c) {
   return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', c->rows, c->matrix, c->rows) == 0;
 }
 
-static void divide(const tp_cholesky *c, CBLAS_TRANSPOSE transpose, int count, double *vectors,
-                   int stride) {
-  cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, transpose, CblasNonUnit, c->rows, count, 1,
-              c->matrix, c->rows, vectors, stride);
-}
-
 void tp_cholesky_forward(const tp_cholesky *c, int count, double *vectors, int stride) {
 #ifdef HAS_KERNELS
   if (c->kernel != TP_CHOLESKY_LAPACK) {
@@ -83,17 +77,17 @@ void tp_cholesky_forward(const tp_cholesky *c, int count, double *vectors, int s
     return;
   }
 #endif
-  divide(c, CblasNoTrans, count, vectors, stride);
+  cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, c->rows, count, 1,
+              c->matrix, c->rows, vectors, stride);
 }
 
-void tp_cholesky_backward(const tp_cholesky *c, int count, double *vectors, int stride) {
+void tp_cholesky_backward(const tp_cholesky *c, double *vector) {
 #ifdef HAS_KERNELS
   if (c->kernel != TP_CHOLESKY_LAPACK) {
-    for (int v = 0; v < count; v++) {
-      (c->kernel == TP_CHOLESKY_SINGLE ? backward_single : backward_double)(c, vectors + v * stride);
-    }
+    (c->kernel == TP_CHOLESKY_SINGLE ? backward_single : backward_double)(c, vector);
     return;
   }
 #endif
-  divide(c, CblasTrans, count, vectors, stride);
+  cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, c->rows, c->matrix, c->rows,
+              vector, 1);
 }

@@ -30,8 +30,9 @@ tp_cholesky tp_cholesky_create(tp_arena *arena, int rows);
 /* False unless the matrix is positive definite. Its diagonal becomes the factor's, and the rest is
  * lost. */
 bool tp_cholesky_factor(tp_cholesky *c);
-/* Multiplies `count` vectors, `stride` apart, by the inverse of the factor or of its transpose. */
+/* Multiplies `count` vectors, `stride` apart, by the inverse of the factor. */
 void tp_cholesky_forward(const tp_cholesky *c, int count, double *vectors, int stride);
-void tp_cholesky_backward(const tp_cholesky *c, int count, double *vectors, int stride);
+/* And one by the inverse of its transpose. */
+void tp_cholesky_backward(const tp_cholesky *c, double *vector);
 
 #endif

@@ -43,15 +43,3 @@ tp_status tp_forcing_apply_gas(tp_context *context, const tp_node_data *data,
   }
   return tp_gas_check_temperature(context, &m->gas, lowest);
 }
-
-void tp_forcing_apply_gas_to_draws(const tp_node_data *data, tp_forcing *momentum) {
-  const size_t width = (size_t)3 * TP_DRAW_COUNT;
-  if (!momentum->temperatures || !momentum->draws || momentum->draws_converted) {
-    return;
-  }
-  momentum->draws_converted = true;
-  for (size_t i = 0; i < width * data->cloud->node_count; i++) {
-    const double factor = momentum->gas.total_temperature / momentum->temperatures[i / width];
-    momentum->draws[i] *= isfinite(factor) ? (float)factor : 1;
-  }
-}

@@ -112,7 +112,7 @@ static tp_status fit_for_viscous_term(tp_context *context, const tp_node_data *d
 static tp_status average_snapshots(tp_context *context, const tp_node_data *data, tp_forcing *m) {
   TP_TRY(tp_stage(context, "MeanFlow"));
   m->jets = m->velocity.field.at = TP_NEW(&m->arena, tp_jet, data->cloud->node_count);
-  const tp_mean_flow mean = {m->velocity.field.at, m->forcing, m->draws, m->velocity.compressible};
+  const tp_mean_flow mean = {m->velocity.field.at, m->forcing, m->velocity.compressible};
   return m->arena.failed ? TP_OUT_OF_MEMORY(context)
                          : tp_mean_flow_find(context, data, m->unfit, &m->walls, &m->terms, &mean);
 }
@@ -136,7 +136,7 @@ static tp_status differentiate_stresses(tp_context *context, const tp_node_data 
     for (size_t i = 0; i < 3 * count; i++) {
       values[i] = data->stresses[i / 3 * 6 + (size_t)tp_stress_entries[row][i % 3]];
     }
-    TP_TRY(tp_add_divergence(context, fit, row, m->given, m->draws));
+    TP_TRY(tp_add_divergence(context, fit, row, m->given));
   }
   tp_arena_free(&m->arena, values);
   return TP_OK;
@@ -241,28 +241,6 @@ static tp_status find_forcing(tp_context *context, const tp_node_data *data, tp_
   return tp_outliers_replace(context, data->cloud, m->missing, m->forcing);
 }
 
-/* Smoothing weakens the viscous term everywhere at once, which independent signs cannot show. */
-static void add_smoothing_bias(const tp_node_data *data, tp_forcing *m) {
-  for (size_t i = 0; i < data->cloud->node_count; i++) {
-    float *draws = m->draws + i * 3 * TP_DRAW_COUNT;
-    double term[3], variance = 0;
-    tp_scale(m->terms.viscosity, m->velocity.field.at[i].laplacian, term);
-    for (int k = 0; k < 3 * TP_DRAW_COUNT; k++) {
-      variance += (double)draws[k] * draws[k] / TP_DRAW_COUNT;
-    }
-    const double share = sqrt(tp_min(variance / tp_dot(term, term), 1));
-    for (int k = 0; tp_is_finite(term) && k < 3 * TP_DRAW_COUNT; k++) {
-      draws[k] += (float)((k / 3 % 2 ? share : -share) * term[k % 3]);
-    }
-  }
-}
-
-static tp_status allocate_draws(tp_context *context, const tp_node_data *data, tp_forcing *m) {
-  const size_t count = data->cloud->node_count + m->walls.no_slip_count;
-  m->draws = TP_NEW(&m->arena, float, count * 3 * TP_DRAW_COUNT);
-  return m->draws ? TP_OK : TP_OUT_OF_MEMORY(context);
-}
-
 static tp_status start(tp_context *context, const tp_forcing_input *input, tp_forcing *m) {
   const tp_node_data *data = &input->nodes;
   const size_t count = data->cloud->node_count;
@@ -283,13 +261,9 @@ static tp_status start(tp_context *context, const tp_forcing_input *input, tp_fo
     TP_TRY(filter_in_time(context, data, m, &velocities));
   }
   TP_TRY(model_walls(context, input, velocities, m));
-  if (m->options.estimate_uncertainty && source == TP_GRADIENT_MEAN_VELOCITY) {
-    TP_TRY(allocate_draws(context, data, m));
-  }
   return find_forcing(context, data, m);
 }
 
-/* A mean flow draws its errors as it is fitted, so it has to know of them from the start. */
 static bool serves(const tp_forcing *m, const tp_pressure_options *options, bool enclosed) {
   const tp_pressure_options *old = &m->options;
   return m->forcing && old->source == options->source && m->enclosed == enclosed &&
@@ -297,8 +271,7 @@ static bool serves(const tp_forcing *m, const tp_pressure_options *options, bool
          old->fluid.kinematic_viscosity == options->fluid.kinematic_viscosity &&
          old->wall_condition == options->wall_condition &&
          old->noise_filter == options->noise_filter &&
-         tp_distance_squared(old->convection_velocity, options->convection_velocity) == 0 &&
-         (old->source != TP_GRADIENT_MEAN_VELOCITY || m->draws || !options->estimate_uncertainty);
+         tp_distance_squared(old->convection_velocity, options->convection_velocity) == 0;
 }
 
 static tp_status update(tp_context *context, const tp_forcing_input *input,
@@ -315,16 +288,6 @@ static tp_status update(tp_context *context, const tp_forcing_input *input,
   if (options->velocity_derivatives && !m->velocity.field.at) {
     TP_TRY(differentiate_velocity(context, data, m));
   }
-  if (options->estimate_uncertainty && m->jets && m->jets == m->velocity.field.at && !m->pooled &&
-      (m->terms.convective || m->sharpened) && (*changed || !m->draws)) {
-    const tp_velocity_terms terms = {m->velocity.field.at, m->terms};
-    const tp_error_effect effect = {tp_velocity_effect, &terms, 1};
-    TP_TRY(tp_stage(context, "Uncertainty"));
-    TP_TRY(m->draws ? TP_OK : allocate_draws(context, data, m));
-    TP_TRY(tp_derivative_errors(context, &m->velocity.field, &effect, m->draws));
-    add_smoothing_bias(data, m);
-  }
-  tp_forcing_apply_gas_to_draws(data, m);
   return TP_OK;
 }
 

@@ -29,11 +29,9 @@ typedef struct {
    * fit's, or else comes from groups of `group_size` nodes. */
   tp_jet *jets;
   double group_size;
-  float *draws; /* of the error that the velocity's derivatives cause, or NULL */
   /* For a gas the forcing is that of its potential (physics/gas.h). */
   tp_gas gas;
   double *temperatures, *speeds;
-  bool draws_converted;
 } tp_forcing;
 
 /* What the stages after the cloud are made from. */
@@ -55,8 +53,6 @@ void tp_forcing_release(tp_forcing *momentum);
 
 /* For a gas: finds the temperatures and speeds, and converts the forcing. */
 tp_status tp_forcing_apply_gas(tp_context *context, const tp_node_data *data, tp_forcing *momentum);
-/* Converts the draws of its errors, if there are any and this has not been done. */
-void tp_forcing_apply_gas_to_draws(const tp_node_data *data, tp_forcing *momentum);
 
 /* What turns the forcing, and a pressure integrated from it, into pascals. */
 static inline double tp_forcing_scale(const tp_forcing *momentum, double density) {

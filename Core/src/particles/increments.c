@@ -68,9 +68,33 @@ typedef struct {
   tp_process_fit *fits;
   size_t *first_link;     /* [node_count + 1] */
   unsigned char *slot_of; /* [node_count]: 1 + the place in the patch at hand, or 0 */
-  double *increments;
+  double *increments, *scatter;
   float *support; /* [link_count]: the sum of the patches' weights */
 } link_blend;
+
+/* The error that the gaps between the points cause, for the nodes at home in a fitted patch.
+ * Leaving a point out opens a gap larger than those that the fit has to bridge. The smoother the
+ * field, the more that overstates the error; the factors come from flows of known pressure. */
+static void add_scatter(const link_blend *b, size_t index, tp_process_fit *fit) {
+  if (b->field->model.noise > 1.5) { /* the gaps then add nothing to the noise */
+    return;
+  }
+  const tp_node_patch patch = tp_patches_at(&b->field->patches, index);
+  int rows[TP_LARGEST_BASIS] = {0}, count = 0;
+  for (int row = 0; row < fit->basis.dimension * patch.count; row++) {
+    rows[count] = row;
+    count += b->field->patches.home[patch.members[row % patch.count]] == (tp_index)index;
+  }
+  double precisions[TP_LARGEST_BASIS];
+  tp_regression_precisions(fit, count, rows, precisions);
+  for (int k = 0; k < count; k++) {
+    const double miss = fabs(fit->coefficients[rows[k]] / precisions[k]);
+    const double not_noise = 1 - tp_min(fit->noise[rows[k]] * precisions[k], 1);
+    const double roughness = tp_min(miss / sqrt(fit->scatter), 1);
+    b->scatter[patch.members[rows[k] % patch.count]] +=
+        isfinite(miss) ? pow(miss * (0.35 + 1.1 * roughness) * not_noise, 2) : 0;
+  }
+}
 
 /* Results are the members' potentials, then their weights. */
 static void integrate_patch(void *shared, int thread, size_t index, double *results) {
@@ -80,11 +104,9 @@ static void integrate_patch(void *shared, int thread, size_t index, double *resu
   tp_process_fit *fit = b->fits + thread;
   results[0] = NAN;
   if (tp_regression_fit(fit, cloud, patch, &b->field->observations, &b->field->model)) {
-    for (int i = 0; i < patch.count; i++) {
-      results[i] = tp_basis_potential(&fit->basis, fit->coefficients,
-                                      cloud->points + 3 * patch.members[i], NULL);
-    }
+    tp_regression_potentials(fit, cloud, patch, results);
     tp_patch_weights(cloud, patch, results + patch.count);
+    add_scatter(b, index, fit);
   }
 }
 
@@ -116,7 +138,8 @@ static void blend_patch(void *shared, size_t index, const double *potentials) {
 }
 
 tp_status tp_regression_increments(tp_context *context, const tp_network *network,
-                                   const tp_field_fit *fit, double *increments, double *weights) {
+                                   const tp_field_fit *fit, double *increments, double *weights,
+                                   double *scatter) {
   const size_t node_count = network->cloud->node_count;
   tp_arena arena = {0};
   link_blend b = {.network = network,
@@ -126,6 +149,7 @@ tp_status tp_regression_increments(tp_context *context, const tp_network *networ
                   .slot_of = TP_NEW(&arena, unsigned char, node_count),
                   .support = TP_NEW(&arena, float, network->link_count)};
   b.increments = increments;
+  b.scatter = scatter;
   tp_status status = arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
   if (status == TP_OK) {
     for (size_t node = 0, link = 0; node < node_count; b.first_link[++node] = link) {

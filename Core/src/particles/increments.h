@@ -12,8 +12,10 @@ tp_status tp_potential_patches(tp_context *context, tp_arena *arena, const tp_cl
                                tp_patches *patches);
 
 /* Replaces the trapezoid rule's `increments` by those of the patches of `fit`, and lowers the
- * `weights` of the links whose increments are less certain. */
+ * `weights` of the links whose increments are less certain. Adds to `scatter` [node_count] what
+ * tp_defect needs. */
 tp_status tp_regression_increments(tp_context *context, const tp_network *network,
-                                   const tp_field_fit *fit, double *increments, double *weights);
+                                   const tp_field_fit *fit, double *increments, double *weights,
+                                   double *scatter);
 
 #endif

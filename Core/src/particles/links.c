@@ -61,6 +61,7 @@ tp_status tp_pressure_find_links(tp_context *context, tp_pressure *pressure, tp_
   TP_TRY(tp_stage(context, "Increments"));
   links->weights = TP_NEW(&links->arena, double, network->link_count);
   links->increments = TP_NEW(&links->arena, double, network->link_count);
+  links->scatter = regression ? TP_NEW(&links->arena, double, network->cloud->node_count) : NULL;
   if (links->arena.failed) {
     return TP_OUT_OF_MEMORY(context);
   }
@@ -75,6 +76,6 @@ tp_status tp_pressure_find_links(tp_context *context, tp_pressure *pressure, tp_
   }
   TP_TRY(tp_trapezoid_increments(context, network, forcing, links->increments));
   return regression ? tp_regression_increments(context, network, &pressure->regression,
-                                               links->increments, links->weights)
+                                               links->increments, links->weights, links->scatter)
                     : TP_OK;
 }

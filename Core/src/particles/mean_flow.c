@@ -2,8 +2,6 @@
  * averaged in small bins, and the regression runs on the bins. */
 #include "particles/mean_flow.h"
 
-#include <string.h>
-
 #include "base/vector.h"
 #include "particles/groups.h"
 
@@ -16,7 +14,6 @@ typedef struct {
   tp_node_groups groups;
   tp_cloud bins;
   double *forcing;
-  float *draws;
   tp_velocity_fit velocity;
 } binning;
 
@@ -72,14 +69,9 @@ static tp_status balance_bins(tp_context *context, binning *b, const tp_momentum
   TP_TRY(average(context, b, b->data->velocities, &means));
   TP_TRY(tp_velocity_fit_prepare(context, &b->arena, &b->bins, &means, b->walls, &b->velocity));
   TP_TRY(tp_velocity_fit_differentiate(context, &b->arena, &b->velocity));
-  if (b->draws) {
-    const tp_velocity_terms shared = {velocity->at, *terms};
-    const tp_error_effect effect = {tp_velocity_effect, &shared, 1};
-    TP_TRY(tp_derivative_errors(context, velocity, &effect, b->draws));
-  }
   for (int row = 0; row < b->cloud->frame.dimension; row++) {
     TP_TRY(average_stress_row(context, b, row, &stress.observations));
-    TP_TRY(tp_add_divergence(context, stress, row, b->forcing, b->draws));
+    TP_TRY(tp_add_divergence(context, stress, row, b->forcing));
   }
   for (size_t bin = 0; bin < b->bins.node_count; bin++) {
     tp_momentum_balance(terms, velocity->at + bin, b->forcing + 3 * bin, b->forcing + 3 * bin);
@@ -89,12 +81,9 @@ static tp_status balance_bins(tp_context *context, binning *b, const tp_momentum
 
 static tp_status find_mean_flow(tp_context *context, binning *b, const tp_momentum_terms *terms,
                                 const tp_mean_flow *mean) {
-  const size_t width = (size_t)3 * TP_DRAW_COUNT;
   b->velocity.compressible = mean->compressible;
   TP_TRY(make_bins(context, b));
   b->forcing = TP_NEW(&b->arena, double, 3 * b->bins.node_count);
-  const size_t fitted = b->bins.node_count + b->walls->no_slip_count;
-  b->draws = mean->draws ? TP_NEW(&b->arena, float, width *fitted) : NULL;
   if (b->arena.failed) {
     return TP_OUT_OF_MEMORY(context);
   }
@@ -103,12 +92,8 @@ static tp_status find_mean_flow(tp_context *context, binning *b, const tp_moment
   TP_TRY(balance_bins(context, b, terms, &forcing.patches));
   TP_TRY(tp_field_fit_derivatives(context, &b->arena, TP_UNCONSTRAINED, &forcing));
   for (size_t i = 0; i < b->cloud->node_count; i++) {
-    const tp_index bin = b->groups.of_node[i];
     mean->velocity[i] = tp_node_groups_carry(&b->groups, b->velocity.field.at, i);
     tp_copy(tp_node_groups_carry(&b->groups, forcing.at, i).value, mean->forcing + 3 * i);
-    if (mean->draws && b->draws && bin != TP_NONE) {
-      memcpy(mean->draws + width * i, b->draws + width * (size_t)bin, width * sizeof(float));
-    }
   }
   return TP_OK;
 }

@@ -7,7 +7,6 @@
 typedef struct {
   tp_jet *velocity;  /* [node_count]: of the mean */
   double *forcing;   /* [node_count][3]: -(U·∇)U - ∇·R + ν∇²U */
-  float *draws;      /* of the error of `forcing`, or NULL to skip them */
   bool compressible; /* given: the mean velocity may have a divergence */
 } tp_mean_flow;
 

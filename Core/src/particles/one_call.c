@@ -32,6 +32,7 @@ static tp_status run_stages(tp_context *context, one_call_stages *stages, tp_clo
   TP_TRY(tp_pressure_create(context, stages->network, data, &stages->pressure));
   tp_pressure_field field;
   TP_TRY(tp_pressure_solve(context, stages->pressure, &options, &field));
+  tp_trust_report(context, NULL);
   tp_cloud_scatter(stages->cloud, 1, field.pressure, pressure);
   return TP_OK;
 }

@@ -132,6 +132,7 @@ static tp_status update_stages(tp_context *context, tp_pressure *p,
     p->integral.prescribed = options->reference.mode == TP_REFERENCE_KNOWN_PRESSURE;
     p->integral.solver = options->solver;
     TP_TRY(integrate(context, p));
+    TP_TRY(tp_pressure_assess(context, p));
   }
   if (options->estimate_uncertainty && !p->integral.error_draws) {
     TP_TRY(tp_pressure_draw_errors(context, p));
@@ -219,27 +220,6 @@ static tp_status find_vortices(tp_context *context, tp_pressure *p) {
   return TP_OK;
 }
 
-/* By the trapezoid rule for every method, as the Gaussian process fits the imbalance away. */
-static tp_status check_viscous_term(tp_context *context, tp_pressure *p) {
-  const tp_network *network = p->network;
-  const tp_graph graph = {network->cloud->node_count, network->link_count, network->links,
-                          p->links.weights};
-  tp_arena scratch = {0};
-  double *increments = TP_NEW(&scratch, double, network->link_count);
-  const tp_status status =
-      increments ? tp_trapezoid_increments(context, network, p->momentum.forcing, increments)
-                 : TP_OUT_OF_MEMORY(context);
-  if (status == TP_OK) {
-    const double imbalance = tp_imbalance(&graph, increments, p->scale, p->pressure);
-    tp_note_number(context, "MomentumImbalance", imbalance);
-    if (imbalance > tp_creeping_imbalance_limit) {
-      tp_warn_of_viscous_term(context);
-    }
-  }
-  tp_arena_release(&scratch);
-  return status;
-}
-
 static void report(tp_context *context, const tp_pressure *p) {
   static const char *const methods[] = {"Gaussian Process", "Voronoi Poisson", "Omnidirectional"};
   tp_forcing_report(context, &p->input.nodes, &p->momentum);
@@ -251,6 +231,18 @@ static void report(tp_context *context, const tp_pressure *p) {
     tp_note_number(context, "Smoothness", model->order + 0.5);
     tp_note_number(context, "NoiseToSignal", sqrt(model->noise));
     tp_note_text(context, "PoissonSource", model->divergence_noise > 0 ? "Used" : "Not used");
+  }
+  tp_trust trust = p->integral.trust;
+  trust.variance = tp_trust_variance(p->network->cloud->node_count, 1, p->pressure,
+                                     p->input.nodes.velocities, p->scale) /
+                   (p->scale * p->scale);
+  trust.parts.from_defects += pow(tp_creeping_error(p->integral.imbalance), 2) * trust.variance;
+  tp_trust_note(context, &trust);
+  if (tp_is_creeping(p->momentum.viscous_share)) {
+    tp_note_number(context, "MomentumImbalance", p->integral.imbalance);
+  }
+  if (p->integral.imbalance > tp_creeping_imbalance_limit) {
+    tp_warn_of_viscous_term(context);
   }
   tp_note_number(context, "Iterations", p->integral.iterations);
   tp_note_number(context, "Residual", p->integral.residual);
@@ -287,9 +279,6 @@ tp_status tp_pressure_solve(tp_context *context, tp_pressure *pressure,
   TP_TRY(apply_reference(context, pressure, &wanted));
   if (wanted.velocity_derivatives) {
     TP_TRY(find_vortices(context, pressure));
-  }
-  if (tp_is_creeping(pressure->momentum.viscous_share)) {
-    TP_TRY(check_viscous_term(context, pressure));
   }
   report(context, pressure);
   *field = (tp_pressure_field){

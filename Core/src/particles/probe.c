@@ -129,9 +129,8 @@ static void answer_requests(const probing *p, size_t index, tp_process_fit *fit)
   const bool fitted = tp_regression_fit(fit, p->cloud, patch, &solution->regression.observations,
                                         &solution->regression.model);
   double at_members[TP_MOST_MEMBERS] = {0}, at_point = 0, slope[3] = {0};
-  for (int i = 0; fitted && i < patch.count; i++) {
-    at_members[i] = tp_basis_potential(&fit->basis, fit->coefficients,
-                                       p->cloud->points + 3 * patch.members[i], NULL);
+  if (fitted) {
+    tp_regression_potentials(fit, p->cloud, patch, at_members);
   }
   for (size_t r = p->first_request[index], last = SIZE_MAX; r < p->first_request[index + 1]; r++) {
     const size_t request = p->requests[r], i = request / DONORS;
@@ -141,8 +140,8 @@ static void answer_requests(const probing *p, size_t index, tp_process_fit *fit)
     point[2] = p->cloud->frame.dimension == 2 ? 0 : point[2];
     if (fitted) {
       if (i != last) {
-        at_point =
-            tp_basis_potential(&fit->basis, fit->coefficients, point, p->slopes ? slope : NULL);
+        tp_basis_potentials(&fit->basis, fit->coefficients, 1, point, &at_point,
+                            p->slopes ? slope : NULL);
         last = i;
       }
       int member = 0;
@@ -177,9 +176,8 @@ static double uncertainty_at(const probing *p, const donors *d) {
   const tp_pressure *solution = p->solution;
   double variance = 0, slope_variance = 0;
   for (int k = 0; k < d->count; k++) {
-    const double *sizes = solution->error_sizes + 3 * d->nodes[k];
     variance += d->weights[k] * pow(solution->uncertainty[d->nodes[k]], 2);
-    slope_variance += tp_dot(sizes, sizes) / (p->cloud->frame.dimension * d->count);
+    slope_variance += solution->slope_variances[d->nodes[k]] / d->count;
   }
   const double way = solution->scale * spacing_at(p, d->nodes[0]) * d->distance * d->distance;
   return sqrt(variance + way * way * slope_variance);

@@ -177,20 +177,6 @@ static double scale_variances(tp_process_fit *fit, const tp_process_model *model
   return noise;
 }
 
-/* The second half of a solve. */
-static void back_substitute(const tp_process_fit *fit, int count, double *vectors) {
-  const int rows = fit->basis.rows, size = tp_basis_size(&fit->basis);
-  for (int k = 0; k < count; k++) {
-    remove_trend(fit, fit->trend, rows, vectors + k * size, vectors + k * size + rows);
-  }
-  tp_cholesky_backward(&fit->covariance, count, vectors, size);
-}
-
-void tp_regression_solve(const tp_process_fit *fit, int count, double *vectors) {
-  tp_cholesky_forward(&fit->covariance, count, vectors, tp_basis_size(&fit->basis));
-  back_substitute(fit, count, vectors);
-}
-
 /* Restricted likelihood, with the overall variance at its best value. */
 static double misfit_of(const tp_process_fit *fit) {
   const int rows = fit->basis.rows, m = fit->basis.terms;
@@ -274,13 +260,23 @@ bool tp_regression_fit(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch
     return false;
   }
   memcpy(fit->coefficients, divided, (size_t)rows * sizeof(double));
-  back_substitute(fit, 1, fit->coefficients);
+  remove_trend(fit, fit->trend, rows, fit->coefficients, fit->coefficients + rows);
+  tp_cholesky_backward(&fit->covariance, fit->coefficients);
   cblas_dscal(tp_basis_size(&fit->basis), unit, fit->coefficients, 1);
   fit->misfit = misfit_of(fit);
   for (int c = 0; c < fit->basis.dimension; c++) {
     fit->coefficients[rows + c] += fit->mean[c];
   }
   return isfinite(fit->misfit);
+}
+
+void tp_regression_potentials(const tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch patch,
+                              double *potentials) {
+  double points[3 * TP_MOST_MEMBERS] = {0};
+  for (int i = 0; i < patch.count; i++) {
+    tp_copy(cloud->points + 3 * patch.members[i], points + 3 * i);
+  }
+  tp_basis_potentials(&fit->basis, fit->coefficients, patch.count, points, potentials, NULL);
 }
 
 void tp_regression_precisions(tp_process_fit *fit, int count, const int *rows, double *precisions) {

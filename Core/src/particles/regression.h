@@ -61,9 +61,9 @@ void tp_regression_load(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patc
 bool tp_regression_fit(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch patch,
                        const tp_process_data *observations, const tp_process_model *model);
 
-/* Replaces other measurements, the first `rows` of each of `vectors` [count][basis size], by the
- * coefficients that fit them. */
-void tp_regression_solve(const tp_process_fit *fit, int count, double *vectors);
+/* Of a curl-free fit, at the patch's members. */
+void tp_regression_potentials(const tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch patch,
+                              double *potentials);
 
 /* For `count` ascending `rows`: the inverse of the variance with which the other measurements
  * predict each, or NaN if they cannot. Its coefficient over that is how far they miss it. */

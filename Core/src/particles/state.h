@@ -4,11 +4,13 @@
 #define TP_PARTICLES_STATE_H
 
 #include "particles/forcing.h"
+#include "physics/trust.h"
 
 typedef struct {
   tp_arena arena;
   tp_pressure_method method;
   double *weights, *increments; /* [link_count] */
+  double *scatter;              /* [node_count], as in tp_defect; NULL for the trapezoid rule */
 } tp_link_stage;
 
 typedef struct {
@@ -19,8 +21,11 @@ typedef struct {
   double *particular;  /* [node_count]: zero where the pressure is known */
   double *homogeneous; /* [node_count], Pa: what the known pressures add; or NULL */
   double iterations, residual;
+  tp_defect *defects; /* [node_count] */
+  tp_trust trust;
+  double imbalance; /* where the viscous term drives the pressure; otherwise 0 */
   /* The uncertainty; NULL until it is asked for. */
-  float *error_draws; /* [TP_DRAW_COUNT][node_count] */
+  float *error_draws; /* [draws][node_count] */
   double *bias;       /* [node_count]: the difference from the Gaussian process, or NULL */
 } tp_integral_stage;
 
@@ -36,7 +41,7 @@ struct tp_pressure {
   double *divergences;
   tp_link_stage links;
   tp_integral_stage integral;
-  double *error_sizes; /* [node_count][3], of the forcing; with the error draws */
+  double *slope_variances; /* [node_count], of the forcing; with the error draws */
   /* The last result. */
   bool solved, has_uncertainty;
   double scale;
@@ -57,6 +62,8 @@ tp_status tp_pressure_prepare_regression(tp_context *context, tp_pressure *press
 /* Fills `links`, which is empty, for its method. */
 tp_status tp_pressure_find_links(tp_context *context, tp_pressure *pressure, tp_link_stage *links);
 
+/* Fills the defects and the trust of the integral stage. */
+tp_status tp_pressure_assess(tp_context *context, tp_pressure *pressure);
 /* Fills the error draws and the bias of the integral stage. */
 tp_status tp_pressure_draw_errors(tp_context *context, tp_pressure *pressure);
 /* Fills `errors` [node_count] with one of the fields, in Pa and relative to the reference, whose

@@ -1,12 +1,58 @@
-/* The uncertainty by a wild bootstrap: each gradient is disturbed, with a random sign, by as much
- * as its neighbours fail to predict it, and the disturbances are fitted and integrated like the
- * gradients. */
+/* The uncertainty by a wild bootstrap: plausible errors of the gradient are drawn from the defects,
+ * and integrated. */
 #include <string.h>
 
-#include "base/parallel.h"
 #include "base/vector.h"
 #include "particles/increments.h"
 #include "particles/state.h"
+#include "solve/imbalance.h"
+
+enum { DRAW_COUNT = 32 };
+
+/* Without slip and resolved, a layer is part of the measured flow. */
+static bool *find_unresolved_layers(tp_arena *arena, const tp_wall_model *walls, size_t count) {
+  bool *inside = walls->count > walls->no_slip_count ? TP_NEW(arena, bool, count) : NULL;
+  for (size_t i = 0; inside && i < count; i++) {
+    const tp_index station = walls->neighbours[i].station;
+    inside[i] = station != TP_NONE && !walls->stations[station].no_slip;
+  }
+  return inside;
+}
+
+/* By the trapezoid rule for every method, as the Gaussian process fits the imbalance away. */
+static tp_status find_imbalance(tp_context *context, tp_pressure *p) {
+  const tp_network *network = p->network;
+  const tp_graph graph = {network->cloud->node_count, network->link_count, network->links,
+                          p->links.weights};
+  double *increments = TP_NEW(&p->integral.arena, double, network->link_count);
+  TP_TRY(increments ? tp_trapezoid_increments(context, network, p->momentum.forcing, increments)
+                    : TP_OUT_OF_MEMORY(context));
+  p->integral.imbalance = tp_imbalance(&graph, increments, 1, p->integral.particular);
+  tp_arena_free(&p->integral.arena, increments);
+  return TP_OK;
+}
+
+tp_status tp_pressure_assess(tp_context *context, tp_pressure *pressure) {
+  const tp_cloud *cloud = pressure->network->cloud;
+  const tp_link_stage *links = &pressure->links;
+  tp_integral_stage *integral = &pressure->integral;
+  TP_TRY(tp_stage(context, "Trust"));
+  integral->defects = TP_NEW(&integral->arena, tp_defect, cloud->node_count);
+  const bool *in_layers =
+      find_unresolved_layers(&integral->arena, &pressure->momentum.walls, cloud->node_count);
+  TP_TRY(integral->arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK);
+  tp_defects_on_network(pressure->network, links->weights, links->increments,
+                        links->scatter ? NULL : pressure->momentum.forcing, integral->particular,
+                        integral->defects);
+  for (size_t i = 0; links->scatter && i < cloud->node_count; i++) {
+    integral->defects[i].scatter = links->scatter[i];
+  }
+  const tp_defect_field field = tp_defects_on_cloud(cloud, integral->defects);
+  TP_TRY(tp_is_creeping(pressure->momentum.viscous_share) ? find_imbalance(context, pressure)
+                                                          : TP_OK);
+  integral->trust.source = pressure->momentum.options.source;
+  return tp_trust_assess(context, &field, in_layers, &integral->trust);
+}
 
 /* A rough solve is enough for an error bar. */
 static tp_status integrate_errors(tp_context *context, tp_integrator *integrator, double tolerance,
@@ -16,83 +62,26 @@ static tp_status integrate_errors(tp_context *context, tp_integrator *integrator
   return tp_integrator_solve(context, integrator, &options, increments, NULL, errors);
 }
 
-typedef struct {
-  const tp_pressure *solution;
-  tp_process_model model;
-  tp_process_fit *fits;
-  const uint32_t *signs;
-  double *vectors; /* [threads][TP_DRAW_COUNT][TP_LARGEST_BASIS] */
-  float *fitted;   /* [TP_DRAW_COUNT][node_count][3] */
-} disturbances;
-
-static double disturbance_at(const disturbances *d, int draw, size_t node, size_t component) {
-  const float *of_velocity = d->solution->momentum.draws;
-  const size_t at = 3 * node + component;
-  return tp_draw_sign(d->signs[at], draw) * d->solution->error_sizes[at] +
-         (of_velocity ? of_velocity[3 * (node * TP_DRAW_COUNT + (size_t)draw) + component] : 0);
-}
-
-/* The fit discounts the errors of noisy tracks, so it has to discount their disturbances too. */
-static bool fit_disturbances(void *shared, int thread, size_t first, size_t end) {
-  const disturbances *d = shared;
-  const tp_field_fit *field = &d->solution->regression;
-  const tp_cloud *cloud = field->patches.cloud;
-  tp_process_fit *fit = d->fits + thread;
-  double *vectors = d->vectors + (size_t)thread * TP_DRAW_COUNT * TP_LARGEST_BASIS;
-  for (size_t index = first; index < end; index++) {
-    const tp_node_patch patch = tp_patches_at(&field->patches, index);
-    const bool fitted = tp_regression_fit(fit, cloud, patch, &field->observations, &d->model);
-    const int rows = fit->basis.rows, size = tp_basis_size(&fit->basis);
-    for (int k = 0; fitted && k < rows * TP_DRAW_COUNT; k++) {
-      const int row = k / TP_DRAW_COUNT, draw = k % TP_DRAW_COUNT;
-      vectors[draw * size + row] = disturbance_at(d, draw, (size_t)patch.members[row % patch.count],
-                                                  (size_t)(row / patch.count));
-    }
-    if (fitted) {
-      tp_regression_solve(fit, TP_DRAW_COUNT, vectors);
-    }
-    for (int row = 0; row < rows; row++) {
-      const size_t node = (size_t)patch.members[row % patch.count],
-                   component = (size_t)(row / patch.count);
-      for (int draw = 0; field->patches.home[node] == (tp_index)index && draw < TP_DRAW_COUNT;
-           draw++) {
-        const double discarded = fitted ? fit->noise[row] * vectors[draw * size + row] : 0;
-        d->fitted[3 * ((size_t)draw * cloud->node_count + node) + component] =
-            (float)(disturbance_at(d, draw, node, component) - discarded);
-      }
-    }
-  }
-  return true;
-}
-
 static tp_status draw_errors(tp_context *context, tp_arena *scratch, tp_pressure *p) {
-  const tp_cloud *cloud = p->network->cloud;
-  const size_t count = cloud->node_count, threads = (size_t)tp_threads(context);
-  disturbances d = {.solution = p,
-                    .model = p->regression.model,
-                    .fits = tp_regressions_create(context, scratch, p->regression.patches.size),
-                    .signs = tp_draw_signs(scratch, cloud, 0),
-                    .vectors = TP_NEW(scratch, double, threads *TP_DRAW_COUNT *TP_LARGEST_BASIS),
-                    .fitted = TP_NEW(scratch, float, 3 * count * TP_DRAW_COUNT)};
-  d.model.divergence_noise = 0;
+  const size_t count = p->network->cloud->node_count;
+  const tp_defect_field field = tp_defects_on_cloud(p->network->cloud, p->integral.defects);
+  const float *splits = tp_defects_split(scratch, &field);
   double *gradients = TP_NEW(scratch, double, 3 * count), *errors = TP_NEW(scratch, double, count);
   double *increments = TP_NEW(scratch, double, p->network->link_count);
-  float *draws = TP_NEW(&p->integral.arena, float, count *TP_DRAW_COUNT);
-  p->error_sizes = TP_NEW(&p->integral.arena, double, 3 * count);
+  float *draws = TP_NEW(&p->integral.arena, float, count *DRAW_COUNT);
+  p->slope_variances = TP_NEW(&p->integral.arena, double, count);
   if (scratch->failed || p->integral.arena.failed) {
     return TP_OUT_OF_MEMORY(context);
   }
-  TP_TRY(tp_error_sizes(context, &p->regression, p->error_sizes));
-  TP_TRY(tp_parallel_for(context, p->regression.patches.count, 8, fit_disturbances, &d));
-  /* From here on the sizes are those of the fitted gradient's error, which probes need. */
-  memset(p->error_sizes, 0, 3 * count * sizeof *p->error_sizes);
-  for (size_t draw = 0; draw < TP_DRAW_COUNT; draw++) {
-    for (size_t i = 0; i < 3 * count; i++) {
-      gradients[i] = d.fitted[3 * draw * count + i];
-      p->error_sizes[i] = hypot(p->error_sizes[i], gradients[i] / sqrt(TP_DRAW_COUNT));
+  for (size_t draw = 0; draw < DRAW_COUNT; draw++) {
+    TP_TRY(tp_progress(context, (double)draw / DRAW_COUNT));
+    tp_defects_draw(&field, splits, (int)draw, gradients);
+    for (size_t node = 0; node < count; node++) {
+      double *gradient = gradients + 3 * node;
+      p->slope_variances[node] += tp_dot(gradient, gradient) / (DRAW_COUNT * field.dimension);
     }
     TP_TRY(tp_trapezoid_increments(context, p->network, gradients, increments));
-    TP_TRY(integrate_errors(context, p->integral.integrator, 1e-4, increments, errors));
+    TP_TRY(integrate_errors(context, p->integral.integrator, 0.05, increments, errors));
     for (size_t i = 0; i < count; i++) {
       draws[draw * count + i] = (float)errors[i];
     }
@@ -119,13 +108,15 @@ static tp_status find_bias(tp_context *context, tp_pressure *p) {
   for (size_t i = 0; status == TP_OK && i < count; i++) {
     bias[i] = p->integral.particular[i] - bias[i];
   }
+  for (size_t i = 0; status == TP_OK && i < count; i++) {
+    p->integral.defects[i].scatter = better.scatter[i];
+  }
   tp_integrator_destroy(integrator);
   tp_arena_release(&better.arena);
   return status;
 }
 
 tp_status tp_pressure_draw_errors(tp_context *context, tp_pressure *pressure) {
-  TP_TRY(tp_pressure_prepare_regression(context, pressure));
   if (pressure->links.method != TP_PRESSURE_GAUSSIAN_PROCESS) {
     TP_TRY(find_bias(context, pressure));
   }
@@ -139,14 +130,16 @@ tp_status tp_pressure_draw_errors(tp_context *context, tp_pressure *pressure) {
 bool tp_pressure_error_field(const tp_pressure *pressure, size_t index, double *errors) {
   const size_t count = pressure->network->cloud->node_count;
   const tp_integral_stage *integral = &pressure->integral;
-  if (index >= TP_DRAW_COUNT + (integral->bias != NULL)) {
+  const double *whole = index <= DRAW_COUNT ? integral->particular : integral->bias;
+  if (index > DRAW_COUNT + 1 || !whole) {
     return false;
   }
+  const double factor = index < DRAW_COUNT    ? 1 / sqrt(DRAW_COUNT)
+                        : index == DRAW_COUNT ? tp_creeping_error(integral->imbalance)
+                                              : 1;
   for (size_t i = 0; i < count; i++) {
-    errors[i] =
-        pressure->scale * (index < TP_DRAW_COUNT
-                               ? integral->error_draws[index * count + i] / sqrt(TP_DRAW_COUNT)
-                               : integral->bias[i]);
+    errors[i] = pressure->scale * factor *
+                (index < DRAW_COUNT ? integral->error_draws[index * count + i] : whole[i]);
   }
   tp_level_remove(pressure->level, errors);
   return true;

@@ -88,28 +88,12 @@ tp_status tp_bridge_frames(tp_context *context, tp_arena *arena, const tp_node_d
   return TP_OK;
 }
 
-static void stress_effect(const void *row, tp_index node, const tp_jet *change, double *effect) {
-  (void)node;
-  effect[0] = effect[1] = effect[2] = 0;
-  effect[*(const int *)row] = -tp_jet_divergence(change);
-}
-
-tp_status tp_add_divergence(tp_context *context, tp_field_fit fit, int row, double *sums,
-                            float *draws) {
+tp_status tp_add_divergence(tp_context *context, tp_field_fit fit, int row, double *sums) {
   tp_arena arena = {0};
   tp_status status = tp_field_fit_derivatives(context, &arena, TP_UNCONSTRAINED, &fit);
   for (size_t node = 0; status == TP_OK && node < fit.patches.cloud->node_count; node++) {
     sums[3 * node + (size_t)row] += tp_jet_divergence(fit.at + node);
   }
-  if (status == TP_OK && draws) {
-    const tp_error_effect effect = {stress_effect, &row, 2 + (uint64_t)row};
-    status = tp_derivative_errors(context, &fit, &effect, draws);
-  }
   tp_arena_release(&arena);
   return status;
-}
-
-void tp_velocity_effect(const void *terms, tp_index node, const tp_jet *change, double *effect) {
-  const tp_velocity_terms *t = terms;
-  tp_momentum_change(&t->terms, t->velocity + node, change, effect);
 }

@@ -25,17 +25,8 @@ void tp_velocity_fit_release(tp_velocity_fit *fit);
 tp_status tp_bridge_frames(tp_context *context, tp_arena *arena, const tp_node_data *data,
                            const tp_field_fit *present, tp_frames *frames);
 
-/* Adds the divergence of one `row` of a tensor to that component of `sums` [node_count][3], and its
- * errors to `draws`, which may be NULL. `fit` has the patches and the row's observations. */
-tp_status tp_add_divergence(tp_context *context, tp_field_fit fit, int row, double *sums,
-                            float *draws);
-
-/* For a tp_error_effect of the velocity on the forcing. */
-typedef struct {
-  const tp_jet *velocity; /* [node_count] */
-  tp_momentum_terms terms;
-} tp_velocity_terms;
-
-void tp_velocity_effect(const void *terms, tp_index node, const tp_jet *change, double *effect);
+/* Adds the divergence of one `row` of a tensor to that component of `sums` [node_count][3].
+ * `fit` has the patches and the row's observations. */
+tp_status tp_add_divergence(tp_context *context, tp_field_fit fit, int row, double *sums);
 
 #endif

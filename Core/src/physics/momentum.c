@@ -6,16 +6,6 @@
 const int tp_stress_entries[3][3] = {{0, 3, 5}, {3, 1, 4}, {5, 4, 2}};
 const int tp_stress_axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
 
-void tp_momentum_change(const tp_momentum_terms *terms, const tp_jet *u, const tp_jet *change,
-                        double *effect) {
-  tp_jet carried = *change;
-  tp_copy(u->value, carried.value);
-  for (int k = 0; k < 3; k++) {
-    effect[k] = terms->convective ? tp_dot(u->gradient[k], change->value) : 0;
-  }
-  tp_momentum_balance(terms, &carried, effect, effect);
-}
-
 tp_status tp_convection_check(tp_context *context, const double *velocity) {
   return tp_is_finite(velocity)
              ? TP_OK

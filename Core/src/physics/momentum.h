@@ -36,10 +36,6 @@ static inline void tp_momentum_balance(const tp_momentum_terms *terms, const tp_
   }
 }
 
-/* The change of the forcing that a small `change` of the velocity `u` causes. */
-void tp_momentum_change(const tp_momentum_terms *terms, const tp_jet *u, const tp_jet *change,
-                        double *effect);
-
 /* Where row i and column j of a symmetric tensor are among its six components, and the reverse. */
 extern const int tp_stress_entries[3][3], tp_stress_axes[6][2];
 

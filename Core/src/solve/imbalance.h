@@ -17,4 +17,8 @@ static inline bool tp_is_creeping(double viscous_share) {
  * error is of the order of the imbalance instead of averaging out. */
 static const double tp_creeping_imbalance_limit = 0.3;
 
+static inline double tp_creeping_error(double imbalance) {
+  return 0.5 * imbalance;
+}
+
 #endif

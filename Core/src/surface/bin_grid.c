@@ -3,6 +3,7 @@
 
 #include "base/parallel.h"
 #include "base/vector.h"
+#include "physics/trust.h"
 #include "solve/regions.h"
 #include "trackpressure/grid.h"
 
@@ -232,4 +233,30 @@ tp_status tp_bin_grid_solve(tp_context *context, tp_arena *arena, const tp_binni
   }
   to_computational(&a, slopes);
   return integrate(context, &a, slopes);
+}
+
+tp_status tp_bin_grid_note_trust(tp_context *context, tp_arena *arena, int dimension,
+                                 tp_gradient_source source, const tp_bin_grid *grid) {
+  tp_defect *defects = TP_NEW(arena, tp_defect, grid->count);
+  TP_TRY(defects ? TP_OK : TP_OUT_OF_MEMORY(context));
+  for (size_t axis = 0, stride = 1; axis < 3; stride *= grid->size[axis++]) {
+    for (size_t i = 0; i < grid->count; i++) {
+      if (i / stride % grid->size[axis] + 1 < grid->size[axis] && grid->fluid[i] &&
+          grid->fluid[i + stride]) {
+        /* An area of 1 / length gives the links of a stretched cell equal say. */
+        const double area =
+            1 / sqrt(tp_distance_squared(grid->points + 3 * i, grid->points + 3 * (i + stride)));
+        tp_defects_add_trapezoid(dimension, grid->points, grid->values.gradients,
+                                 grid->values.pressure, (size_t[]){i, i + stride}, area,
+                                 defects + i, defects + i + stride);
+      }
+    }
+  }
+  const tp_defect_field field = {dimension, grid->count, grid->points, NULL, defects, NULL};
+  tp_trust trust = {.variance = tp_trust_variance(grid->count, 1, grid->values.pressure, NULL, 0),
+                    .source = source};
+  TP_TRY(tp_trust_assess(context, &field, NULL, &trust));
+  tp_trust_note(context, &trust);
+  tp_arena_free(arena, defects);
+  return TP_OK;
 }

@@ -51,6 +51,9 @@ typedef struct {
 /* Bins the gradients and integrates them. The caller destroys the grid's tree. */
 tp_status tp_bin_grid_solve(tp_context *context, tp_arena *arena, const tp_binning *problem,
                             tp_bin_grid *grid);
+/* Notes RelativeUncertainty. */
+tp_status tp_bin_grid_note_trust(tp_context *context, tp_arena *arena, int dimension,
+                                 tp_gradient_source source, const tp_bin_grid *grid);
 /* Carries the pressure to the sites, as the method prescribes; gradients are local. */
 tp_status tp_bin_grid_evaluate(tp_context *context, const tp_binning *problem,
                                const tp_bin_grid *grid, const tp_wall_sites *sites,

@@ -320,6 +320,8 @@ static tp_status solve_on_grid(tp_context *context, tp_surface_run *run, tp_bin_
   tp_binning problem;
   TP_TRY(pose_problem(context, run, &problem));
   TP_TRY(tp_bin_grid_solve(context, &surface->results, &problem, grid));
+  TP_TRY(tp_bin_grid_note_trust(context, &surface->results, surface->cloud->frame.dimension,
+                                run->forcing.options.source, grid));
   TP_TRY(publish_grid(context, run, problem.bins, grid));
   TP_TRY(tp_bin_grid_evaluate(context, &problem, grid, &run->sites, &run->at_sites));
   gradients_to_world(&surface->cloud->frame, &run->at_sites);

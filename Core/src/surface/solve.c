@@ -171,7 +171,8 @@ static void report_particles(tp_context *context, const tp_surface_run *run) {
     tp_cloud_report(context, &cloud);
   }
   tp_note_number(context, "PointsBehindWall", (double)surface->stray_count);
-  if (surface->stray_count > surface->grazing_count) {
+  if (surface->stray_count > surface->grazing_count &&
+      !tp_is_minor(surface->stray_count, surface->cloud->sample_count)) {
     tp_warn(context,
             "%zu particles lie behind the wall and were left out as strays. If the fluid wets both "
             "of its sides, set Wetted Sides to Both.",

@@ -9,7 +9,13 @@
 /* Tracks are gathered in blocks that fit the cache. */
 enum { BLOCK = 32, CHUNK = 32 * BLOCK };
 
-typedef enum { LEFT_OUT, FITTED, FITTED_AFTER_CUT = 2, FITTED_WITHOUT_FOCUS = 4 } outcome_flags;
+typedef enum {
+  LEFT_OUT,
+  FITTED,
+  FITTED_AFTER_CUT = 2,
+  FITTED_WITHOUT_FOCUS = 4,
+  FITTED_SHORT = 8
+} outcome_flags;
 
 /* Until they are compacted, the arrays are indexed by the frame's rows. */
 typedef struct {
@@ -111,7 +117,8 @@ static bool fit_track(fitter *f, int thread, size_t entry, const tp_track *track
   }
   if (store_motion(f, entry, &motion)) {
     f->outcomes[row] = FITTED | (repairs.cut ? FITTED_AFTER_CUT : 0) |
-                       (repairs.focus_replaced ? FITTED_WITHOUT_FOCUS : 0);
+                       (repairs.focus_replaced ? FITTED_WITHOUT_FOCUS : 0) |
+                       (track->count < 9 ? FITTED_SHORT : 0);
   }
   return true;
 }
@@ -134,7 +141,7 @@ static bool fit_entries(void *shared, int thread, size_t first, size_t end) {
 
 static void compact(tp_context *context, const fitter *f) {
   fit_store *store = f->store;
-  size_t count = 0, cut = 0, replaced = 0;
+  size_t count = 0, cut = 0, replaced = 0, short_count = 0;
   for (size_t row = 0; row < tp_recording_focused(f->recording)->row_count; row++) {
     if (f->outcomes[row] == LEFT_OUT) {
       continue;
@@ -150,6 +157,7 @@ static void compact(tp_context *context, const fitter *f) {
     }
     cut += (f->outcomes[row] & FITTED_AFTER_CUT) != 0;
     replaced += (f->outcomes[row] & FITTED_WITHOUT_FOCUS) != 0;
+    short_count += (f->outcomes[row] & FITTED_SHORT) != 0;
     store->rows[count++] = (tp_index)row;
   }
   const bool known = f->smoother.noise.known;
@@ -160,6 +168,7 @@ static void compact(tp_context *context, const fitter *f) {
                                store->values[2],
                                known ? store->deviations[1] : NULL,
                                known ? store->deviations[2] : NULL};
+  tp_note_number(context, "TracksShort", (double)short_count);
   tp_note_number(context, "TracksCutAtJumps", (double)cut);
   tp_note_number(context, "BadPositionsReplaced", (double)replaced);
 }
@@ -207,6 +216,9 @@ static tp_status report(tp_context *context, const fitter *f) {
                  (double)(frame->untracked_count + frame->ambiguous_count));
   tp_note_number(context, "RowsRepeated", (double)frame->repeated_count);
   tp_note_number(context, "MinimumTrackLength", least);
+  const double before = f->recording->first + f->recording->window.focus;
+  tp_note_number(context, "FramesToEnd",
+                 tp_min(before, (double)f->recording->frame_count - 1 - before));
   tp_note_number(context, "FrameInterval", f->recording->window.interval);
   if (fitted > 0) {
     report_noise(context, &f->smoother.noise);

@@ -1,0 +1,149 @@
+#include "grid/trust.h"
+
+#include "base/parallel.h"
+#include "base/vector.h"
+#include "physics/trust.h"
+
+/* A lattice is assessed in about this many blocks, which keeps the cost to one pass. */
+enum { MOST_BLOCKS = 4096 };
+
+typedef struct {
+  const tp_domain *domain;
+  const tp_field_result *result;
+  const bool *rim; /* or NULL */
+  size_t blocks[3];
+  double *points;
+  tp_defect *defects;
+  bool *at_rim;
+  double *square_misses; /* [blocks] */
+} assessment;
+
+static size_t block_start(const assessment *a, int axis, size_t block) {
+  return block * a->domain->lattice.size[axis] / a->blocks[axis];
+}
+
+/* The links along `axis` that start in one row of a block; `index` is that of its first point. */
+static void add_row(const assessment *a, size_t block, const size_t *index, size_t end, int axis) {
+  const tp_lattice *lattice = &a->domain->lattice;
+  const size_t first = index[0] + index[1] * lattice->stride[1] + index[2] * lattice->stride[2];
+  const double *direction = lattice->axes[axis], *at = lattice->coordinates[axis] + index[axis];
+  const double *pressure = a->result->pressure, *gradients = a->result->gradients;
+  double count = 0, slopes = 0, bending = 0, squares = 0;
+  for (size_t i = 0, from = first; i < end - index[0]; i++, from++) {
+    if (lattice->flags[from] & TP_LINK_NEXT << axis) {
+      const size_t to = from + lattice->stride[axis], along = axis == 0 ? i : 0;
+      const double step = at[along + 1] - at[along];
+      const double here = tp_dot(gradients + 3 * from, direction);
+      const double there = tp_dot(gradients + 3 * to, direction);
+      const double miss = (here + there) / 2 * step - (pressure[to] - pressure[from]);
+      if (isfinite(miss)) {
+        count++;
+        slopes += miss / step;
+        bending += (there - here) * step;
+        squares += miss * miss;
+      }
+    }
+  }
+  tp_defect *defect = a->defects + block;
+  defect->weight += count / lattice->dimension;
+  defect->vector[axis] += slopes;
+  defect->bending += bending / 12 / lattice->dimension;
+  a->square_misses[block] += squares;
+  for (size_t i = 0; a->rim && axis == 0 && i < end - index[0]; i++) {
+    a->at_rim[block] = a->at_rim[block] || a->rim[first + i];
+  }
+}
+
+static bool sum_rows_of_blocks(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const assessment *a = shared;
+  const tp_lattice *lattice = &a->domain->lattice;
+  for (size_t block = first * a->blocks[0]; block < end * a->blocks[0]; block++) {
+    const size_t place[3] = {block % a->blocks[0], block / a->blocks[0] % a->blocks[1],
+                             block / a->blocks[0] / a->blocks[1]};
+    size_t low[3], high[3], index[3];
+    for (int k = 0; k < 3; k++) {
+      index[k] = low[k] = block_start(a, k, place[k]);
+      high[k] = block_start(a, k, place[k] + 1);
+      a->points[3 * block + k] =
+          (lattice->coordinates[k][low[k]] + lattice->coordinates[k][high[k] - 1]) / 2;
+    }
+    for (index[2] = low[2]; index[2] < high[2]; index[2]++) {
+      for (index[1] = low[1]; index[1] < high[1]; index[1]++) {
+        for (int axis = 0; axis < 3; axis += tp_domain_spans(a->domain, 1) ? 1 : 2) {
+          add_row(a, block, index, high[0], axis);
+        }
+      }
+    }
+  }
+  return true;
+}
+
+static tp_status assess_lattice(tp_context *context, tp_arena *arena, assessment *a,
+                                tp_trust *trust) {
+  const tp_lattice *lattice = &a->domain->lattice;
+  const double width =
+      tp_max(pow((double)lattice->count / MOST_BLOCKS, 1.0 / lattice->dimension), 2);
+  size_t count = 1;
+  for (int k = 0; k < 3; k++) {
+    count *= a->blocks[k] = (size_t)ceil((double)lattice->size[k] / width);
+  }
+  a->points = TP_NEW(arena, double, 3 * count);
+  a->defects = TP_NEW(arena, tp_defect, count);
+  a->at_rim = a->rim ? TP_NEW(arena, bool, count) : NULL;
+  a->square_misses = TP_NEW(arena, double, count);
+  TP_TRY(arena->failed ? TP_OUT_OF_MEMORY(context) : TP_OK);
+  const size_t rows = a->blocks[1] * a->blocks[2];
+  TP_TRY(tp_parallel_for(context, rows, lattice->count < TP_THREADED_POINTS ? rows : 1,
+                         sum_rows_of_blocks, a));
+  const tp_defect_field field = {lattice->dimension, count, a->points, NULL, a->defects, NULL};
+  TP_TRY(tp_trust_assess(context, &field, a->at_rim, trust));
+  double squares = 0, points = 0;
+  for (size_t block = 0; block < count; block++) {
+    squares += a->square_misses[block];
+    points += a->defects[block].weight;
+  }
+  trust->parts.from_defects +=
+      tp_defects_within_blocks(lattice->dimension, width, squares / tp_max(points, 1));
+  return TP_OK;
+}
+
+static tp_status assess_graph(tp_context *context, tp_arena *arena, assessment *a,
+                              tp_trust *trust) {
+  const tp_mesh_graph *graph = &a->domain->graph;
+  const tp_cloud *cloud = graph->cloud;
+  a->defects = TP_NEW(arena, tp_defect, cloud->node_count);
+  a->at_rim = a->rim ? TP_NEW(arena, bool, cloud->node_count) : NULL;
+  TP_TRY(arena->failed ? TP_OUT_OF_MEMORY(context) : TP_OK);
+  for (size_t link = 0; link < graph->link_count; link++) {
+    const tp_index *nodes = graph->links + 2 * link;
+    const size_t samples[2] = {(size_t)cloud->sample_of_node[nodes[0]],
+                               (size_t)cloud->sample_of_node[nodes[1]]};
+    tp_defects_add_trapezoid(a->domain->dimension, graph->positions, a->result->gradients,
+                             a->result->pressure, samples, graph->areas[link],
+                             a->defects + nodes[0], a->defects + nodes[1]);
+  }
+  for (size_t node = 0; a->at_rim && node < cloud->node_count; node++) {
+    a->at_rim[node] = a->rim[cloud->sample_of_node[node]];
+  }
+  tp_defect_field field = tp_defects_on_cloud(cloud, a->defects);
+  field.dimension = a->domain->dimension;
+  return tp_trust_assess(context, &field, a->at_rim, trust);
+}
+
+tp_status tp_field_trust_note(tp_context *context, const tp_domain *domain,
+                              const tp_measurements *measured, double density,
+                              const tp_field_result *result) {
+  tp_arena arena = {0};
+  assessment a = {.domain = domain, .result = result, .rim = measured->rim.listed};
+  tp_trust trust = {.variance = tp_trust_variance(domain->count, tp_domain_sampling_step(domain),
+                                                  result->pressure, measured->present, density),
+                    .source = measured->source};
+  const tp_status status =
+      (domain->has_graph ? assess_graph : assess_lattice)(context, &arena, &a, &trust);
+  if (status == TP_OK) {
+    tp_trust_note(context, &trust);
+  }
+  tp_arena_release(&arena);
+  return status;
+}
