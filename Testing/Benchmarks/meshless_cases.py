@@ -41,11 +41,8 @@ def solve(positions: np.ndarray, velocity: np.ndarray, pressure: np.ndarray, noi
     if "Taps" not in settings:
         corner = [np.argmax(positions[:, 1] - positions[:, 0])]
         settings["Taps"] = cloud(positions[corner], Pressure=pressure[corner])
-    arrays = {"Velocity": noisy}
-    if "known" in settings:
-        arrays["Known"] = settings.pop("known")
-        settings.update(Reference="Known Pressure", KnownPressureArray="Known")
-    solver = pv.MeshlessPressure(Input=cloud(positions, **arrays), **settings)
+    solver = pv.MeshlessPressure(Input=cloud(positions, Velocity=noisy),
+                                 GradientFrom="Steady Velocity", **settings)
     return Case(solver, pressure, velocity)
 
 
@@ -114,17 +111,16 @@ def rectangle(low: tuple[float, float], high: tuple[float, float],
     return in_space(places), in_space(1.0 * np.isclose(places, high) - np.isclose(places, low))
 
 
-def published_vortex(noise: float, seed: int, **settings: Any) -> Case:
+def published_vortex(noise: float, seed: int, largest_shape: float = 7, **settings: Any) -> Case:
     """The paper prints 0.7 for the largest shape factor, which is far too wide for the core."""
     places, normals = rectangle((-0.5, -0.5), (0.5, 0.5), 50)
     return vortex(5242, noise, seed, **as_published(
-        places, normals, np.nan * places, seed, ClusterSizes=[6, 10, 0, 0], LargestShapeFactor=7,
-        DivergencePenalty=1, **settings))
+        places, normals, np.nan * places, seed, ClusterSizes=[6, 10, 0, 0], DivergencePenalty=1,
+        LargestShapeFactor=largest_shape, **settings))
 
 
-def published_cylinder(noise: float, seed: int, outlet: bool = False, **settings: Any) -> Case:
-    """Its 18,755 points are those off the walls and the inlet. The paper gives no penalty here.
-    The authors' code also knows the pressure along the `outlet`."""
+def published_cylinder(noise: float, seed: int, penalty: float = 0.02, **settings: Any) -> Case:
+    """Its 18,755 points are those off the walls and the inlet. The paper gives no penalty here."""
     positions, velocity, pressure = cylinder_data(None, seed)
     corner = [np.argmax(positions[:, 1] - positions[:, 0])]
     kept = velocity.any(axis=1) & (positions[:, 0] > 0)
@@ -135,10 +131,8 @@ def published_cylinder(noise: float, seed: int, outlet: bool = False, **settings
     wall = circle(150)
     settings = as_published(
         np.vstack([places, wall]), np.vstack([normals, wall.mean(axis=0) - wall]),
-        np.vstack([held, 0 * wall]), seed, ClusterSizes=[6, 10, 20, 0], DivergencePenalty=0.02,
+        np.vstack([held, 0 * wall]), seed, ClusterSizes=[6, 10, 20, 0], DivergencePenalty=penalty,
         **settings)
-    if outlet:
-        settings["known"] = np.where(positions[kept, 0] > 1.0995, 0, np.nan)
     return solve(positions[kept], velocity[kept], pressure[kept], noise, seed, Density=1,
                  KinematicViscosity=0.02, Taps=cloud(positions[corner], Pressure=pressure[corner]),
                  **settings)
@@ -171,5 +165,6 @@ def snapshot(count: int, **settings: Any) -> Case:
     samples = cloud(places * grid["spacing"], Velocity=velocity,
                     Known=np.where(shell, pressure, np.nan))
     solver = pv.MeshlessPressure(Input=samples, Density=1, KinematicViscosity=0.011,
-                                 Reference="Known Pressure", KnownPressureArray="Known", **settings)
+                                 GradientFrom="Steady Velocity", Reference="Known Pressure",
+                                 KnownPressureArray="Known", **settings)
     return Case(solver, np.where(shell, np.nan, pressure), velocity)

@@ -73,7 +73,6 @@ def study_sphere(axes: Any) -> None:
     axes.plot(np.degrees(angle), -3 * np.cos(angle), "k.", markersize=3, label="exact")
     axes.set(title="Stokes sphere wall", xlabel="angle from the rear, degrees", ylabel="pD / μU")
     report("Stokes sphere, no noise", partial(stokes, 18300, 0))
-    report_noises("Stokes sphere, 5 % noise", partial(stokes, 18300, 0.05), 3)
 
 
 def study_turbulence() -> None:
@@ -81,7 +80,7 @@ def study_turbulence() -> None:
 
 
 def study_dense() -> None:
-    report("Dense, vortex, 30 % noise", partial(vortex, 5242, 0.3, Method="Dense"), 10)
+    report("Dense, vortex, 30 % noise", partial(vortex, 5242, 0.3, Method="Dense"), 5)
     usual = report("Default, cylinder, 5 % noise", partial(cylinder, None, 0.05), 3)
     dense = report("Dense, cylinder, 5 % noise", partial(cylinder, None, 0.05, Method="Dense"), 3)
     print(f"  which takes {dense / usual:.0f} times as long")
@@ -90,15 +89,15 @@ def study_dense() -> None:
 
 
 def study_published() -> None:
-    """The paper's set-ups. The sphere takes ten minutes of one core each time."""
-    report("As published, vortex, 30 % noise", partial(cases.published_vortex, 0.3), 5)
-    variants: list[dict[str, Any]] = [{}, {"outlet": True}, {"PressureForm": "Weak"}]
-    for settings in variants:
-        report(f"As published, cylinder {settings}",
-               partial(cases.published_cylinder, 0, **settings))
-    for settings in ({}, {"VelocityTolerance": 1e-14},
-                     {"VelocityTolerance": 1e-14, "PressureForm": "Weak"}):
-        report(f"As published, sphere {settings}", partial(cases.published_stokes, 0, **settings))
+    """The paper's set-ups. The sphere takes four minutes of one core each time."""
+    report("As published, vortex, 30 % noise", partial(cases.published_vortex, 0.3), 10)
+    report("The same with the printed shape factor",
+           partial(cases.published_vortex, 0.3, largest_shape=0.7))
+    report("As published, cylinder, no noise", partial(cases.published_cylinder, 0))
+    report("The same with the automatic penalty", partial(cases.published_cylinder, 0, penalty=0))
+    report("As published, sphere, no noise", partial(cases.published_stokes, 0))
+    report("The same with a tolerance of 1e-15",
+           partial(cases.published_stokes, 0, VelocityTolerance=1e-15))
 
 
 def main() -> None:

@@ -1,18 +1,17 @@
 """The accuracy of Pressure From Tracks, with Neeteson and Rival's study of Hill's vortex.
 
-Name sections as arguments to run only those: hill turbulence tunnel noise outliers uncertainty
-velocity.
+Name sections as arguments to run only those: hill sparse noise outliers uncertainty velocity.
 """
 import sys
-import tempfile
 import unittest
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "Pipeline"))
+import simulated_tracks  # noqa: E402
 import support  # noqa: E402
 from seeds import spread  # noqa: E402
 from support import array, level_free, output, points, pv, rms  # noqa: E402
@@ -22,7 +21,6 @@ FLOWS = ("Hill's Vortex", "Ethier-Steinman", "Lamb-Oseen", "Taylor-Green", "Gaus
          "Potential Sphere", "Accelerating Sphere", "Surface Hill", "Oscillating Membrane",
          "Stokes Sphere")
 HILL_COUNT = 20238
-SEEDS, POSITION_NOISE = 5, 0.001
 DYNAMIC_PRESSURE = 998.2 / 2
 TURBULENCE: dict[str, Any] = dict(Density=1, KinematicViscosity=0.011)
 
@@ -100,56 +98,13 @@ def hill() -> None:
     print(f"  SOR against the default solver: {mean_cp(default - relaxed):.1e}")
 
 
-def fit_noisy(paths: np.ndarray, interval: float, frame: int, truth: np.ndarray,
-              random: np.random.Generator) -> Any:
-    """From exact `paths` [frame, track, 3], through a file with noise, to one frame's tracks."""
-    frames, tracks = np.nonzero(np.isfinite(paths[..., 0]))
-    positions = paths[frames, tracks] + random.normal(0, POSITION_NOISE, (len(frames), 3))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "tracks.csv")
-        np.savetxt(path, np.column_stack([tracks, interval * frames, positions]), fmt="%.8g",
-                   delimiter=",", header="track,time [s],x [m],y [m],z [m]", comments="")
-        fitted = output(pv.FitTracks(Input=pv.ParticleTrackReader(FileName=str(path))),
-                        time=interval * frame)
-    return copy_of(fitted, ExactPressure=truth[array(fitted, "TrackId")])
-
-
-def compare_methods(name: str, make: Callable[[int, int], Any], **fluid: float) -> None:
+def sparse() -> None:
     """Both methods get the same fitted tracks and the same viscosity."""
-    for count in (1500, 5000):
-        sources = [make(count, seed) for seed in range(SEEDS)]
+    for flow in (simulated_tracks.turbulence, simulated_tracks.tunnel):
+        cases = [flow(1500, seed) for seed in range(5)]
         for method in METHODS[::2]:
-            print(f"{name}, {count} tracks, {method:17}",
-                  spread(percent(solve(source, Method=method, **fluid)) for source in sources),
-                  flush=True)
-
-
-def turbulence() -> None:
-    folder = support.reference("turbulence")
-    rows = np.loadtxt(folder / "tracks-exact.csv", delimiter=",", skiprows=1)
-    truth = np.loadtxt(folder / "truth.csv", delimiter=",", skiprows=1)[:, 10]
-    paths = np.full((21, len(truth), 3), np.nan)
-    paths[np.rint(rows[:, 1] / 0.03).astype(int), rows[:, 0].astype(int)] = rows[:, 2:]
-
-    def make(count: int, seed: int) -> Any:
-        random = np.random.default_rng(seed)
-        chosen = random.permutation(len(truth))[:count]
-        return fit_noisy(paths[:, chosen], 0.03, 10, truth[chosen], random)
-
-    compare_methods("Turbulence", make, **TURBULENCE)
-
-
-def tunnel() -> None:
-    data = np.load(support.reference("tunnel/tunnel.npz"))
-    paths, frame, truth = data["x"], int(data["truth_frames"][1]), data["p"][1]
-
-    def make(count: int, seed: int) -> Any:
-        random = np.random.default_rng(seed)
-        order = random.permutation(len(truth))
-        chosen = order[np.cumsum(np.isfinite(paths[frame, order, 0])) <= count]
-        return fit_noisy(paths[:, chosen], float(data["dt"]), frame, truth[chosen], random)
-
-    compare_methods("Tunnel", make, Density=1, KinematicViscosity=float(data["nu"]))
+            print(f"{flow.__name__}, 1,500 tracks, {method:17}", spread(
+                percent(solve(source, Method=method, **fluid)) for source, fluid in cases))
 
 
 def noise() -> None:
@@ -214,7 +169,7 @@ def velocity() -> None:
 
 
 def main() -> None:
-    for section in (hill, turbulence, tunnel, noise, outliers, uncertainty, velocity):
+    for section in (hill, sparse, noise, outliers, uncertainty, velocity):
         try:
             if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 section()
