@@ -39,7 +39,7 @@ void vtkTrackPressureFromTracks::Compute(tp::Update &update) {
   const tp_cloud *cloud =
       this->Cache.Cloud(update, input, flow.Usable(update, &options.source).get(), flow.Surface);
   const tp_network *network = this->Cache.Network(update);
-  tp_network_report(update, network);
+  tp_network_report_masked(update, network, flow.Present().Usable.get());
 
   const tp::CacheKey key = flow.Key().Add(this->Cache.Version());
   if (!this->Solution || key != this->SolutionKey) {

@@ -85,7 +85,7 @@ void vtkTrackPressureMeshless::Compute(tp::Update &update) {
   const tp_cloud *cloud =
       this->Cache.Cloud(update, input, flow.Usable(update, &options.source).get(), flow.Surface);
   const tp_network *network = this->Cache.Network(update);
-  tp_network_report(update, network);
+  tp_network_report_masked(update, network, flow.Present().Usable.get());
   // A bad resolution is refused before the long solve.
   vtkDataSet *probe = this->LayOutProbe(update, *cloud);
 

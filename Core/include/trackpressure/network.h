@@ -107,7 +107,10 @@ void tp_network_destroy(tp_network *network);
 /* Notes the counts of points used, merged and left out, and warns of the last. Creating a cloud
  * or a network reports nothing, so that a cached one is reported in the same way as a new one. */
 void tp_network_report(tp_context *context, const tp_network *network);
-/* The same, for a caller that builds no network. */
+/* The same, but the samples that `usable` [sample_count] or NULL masks were left out on purpose:
+ * they are noted as PointsMasked, with no warning. The cloud must have been made without them. */
+void tp_network_report_masked(tp_context *context, const tp_network *network, const bool *usable);
+/* As tp_network_report, for a caller that builds no network. */
 void tp_cloud_report(tp_context *context, const tp_cloud *cloud);
 
 /* Equations 5 to 7 of Neeteson and Rival, on nodes and in local axes. They hold on bounded cells;

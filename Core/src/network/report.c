@@ -44,3 +44,15 @@ void tp_network_report(tp_context *context, const tp_network *network) {
   tp_note_number(context, "LinkCount", (double)network->link_count);
   tp_note_number(context, "LinksAcrossGaps", (double)network->gap_link_count);
 }
+
+void tp_network_report_masked(tp_context *context, const tp_network *network, const bool *usable) {
+  tp_cloud cloud = *network->cloud;
+  for (size_t i = 0; usable && i < cloud.sample_count; i++) {
+    cloud.unusable_count -= !usable[i];
+  }
+  tp_network unmasked = *network;
+  unmasked.cloud = &cloud;
+  tp_network_report(context, &unmasked);
+  tp_note_number(context, "PointsMasked",
+                 (double)(network->cloud->unusable_count - cloud.unusable_count));
+}

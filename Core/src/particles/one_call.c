@@ -25,10 +25,11 @@ static tp_status run_stages(tp_context *context, one_call_stages *stages, tp_clo
   for (size_t i = 0; input.usable && i < input.count; i++) {
     usable[i] = usable[i] && input.usable[i];
   }
+  const bool *mask = input.usable;
   input.usable = usable;
   TP_TRY(tp_cloud_create(context, &input, &stages->cloud));
   TP_TRY(tp_network_create(context, stages->cloud, TP_ENGINE_AUTOMATIC, &stages->network));
-  tp_network_report(context, stages->network);
+  tp_network_report_masked(context, stages->network, mask);
   TP_TRY(tp_pressure_create(context, stages->network, data, &stages->pressure));
   tp_pressure_field field;
   TP_TRY(tp_pressure_solve(context, stages->pressure, &options, &field));

@@ -22,7 +22,8 @@ typedef struct {
   const tp_particle_data *data;
   tp_pressure_options options;
   int step_count;
-  int *group; /* [sample_count]; beyond the last for a sample that is never used */
+  int *group;       /* [sample_count]; beyond the last for a sample that is never used */
+  const bool *mask; /* the caller's */
   bool *usable;
   subset more, fewer;
   double *offsets, *members; /* [sample_count], per region */
@@ -79,7 +80,7 @@ static tp_status solve_cloud(tp_context *context, const study *s, const tp_cloud
   tp_pressure_field field;
   tp_status status = tp_network_create(context, cloud, TP_ENGINE_AUTOMATIC, &network);
   if (status == TP_OK) {
-    tp_network_report(context, network);
+    tp_network_report_masked(context, network, s->mask);
     status = tp_pressure_create(context, network, s->data, &pressure);
   }
   if (status == TP_OK) {
@@ -215,6 +216,7 @@ tp_status tp_pressure_sensitivity(tp_context *context, const tp_cloud_input *inp
   TP_TRY(tp_pressure_options_check(context, options));
   const size_t count = input->count;
   study s = {.input = *input, .data = data, .options = *options, .step_count = step_count};
+  s.mask = input->usable;
   s.options.estimate_uncertainty = s.options.velocity_derivatives = false;
   s.group = TP_NEW(&s.arena, int, count);
   s.input.usable = s.usable = TP_NEW(&s.arena, bool, count);

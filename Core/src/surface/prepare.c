@@ -134,6 +134,7 @@ static tp_status prepare(tp_context *context, const tp_surface_input *input, tp_
   TP_TRY(tp_particle_source(context, input->count, &input->data, &source, usable));
   for (size_t i = 0; input->usable && i < input->count; i++) {
     usable[i] = usable[i] && input->usable[i];
+    surface->masked_count += !input->usable[i];
   }
   measure_extent(input->count, input->positions, surface->extents[0]);
   measure_extent(input->wall.point_count, input->wall.points, surface->extents[1]);

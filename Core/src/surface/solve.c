@@ -162,7 +162,7 @@ static tp_status publish_wall(tp_context *context, const tp_surface_run *run) {
 static void report_particles(tp_context *context, const tp_surface_run *run) {
   const tp_surface *surface = run->surface;
   tp_cloud cloud = *surface->cloud;
-  cloud.unusable_count -= surface->stray_count;
+  cloud.unusable_count -= surface->stray_count + surface->masked_count;
   tp_network network = run->field->network ? *run->field->network : (tp_network){0};
   network.cloud = &cloud;
   if (run->field->network) {
@@ -170,6 +170,7 @@ static void report_particles(tp_context *context, const tp_surface_run *run) {
   } else {
     tp_cloud_report(context, &cloud);
   }
+  tp_note_number(context, "PointsMasked", (double)surface->masked_count);
   tp_note_number(context, "PointsBehindWall", (double)surface->stray_count);
   if (surface->stray_count > surface->grazing_count &&
       !tp_is_minor(surface->stray_count, surface->cloud->sample_count)) {

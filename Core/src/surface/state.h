@@ -14,8 +14,9 @@ struct tp_surface {
   bool from_markers;
   tp_marker_summary markers;
   double extents[2][2][3]; /* of the particles and of the wall: lowest and highest coordinates */
-  size_t stray_count;      /* samples behind an open wall */
-  size_t grazing_count;    /* those of them that noise or the wall's facets can explain */
+  size_t masked_count;
+  size_t stray_count;   /* samples behind an open wall */
+  size_t grazing_count; /* those of them that noise or the wall's facets can explain */
 
   tp_cloud *cloud;
   tp_support support;
