@@ -73,6 +73,15 @@ static tp_status measure_residuals(regression *r) {
   return TP_OK;
 }
 
+/* The model learns how the axes differ, so only a site's mean stated variance counts. */
+static double variance_shape(const regression *r, size_t site, double floor, double fitted) {
+  double stated = r->variances ? 0 : 1;
+  for (int c = 0; r->variances && c < r->components; c++) {
+    stated += r->variances[3 * site + c] / r->components;
+  }
+  return stated * (isfinite(floor) ? floor + fitted * fitted / r->mean_square : 1);
+}
+
 /* A spurious vector misses the fit by far more than its neighbours do, and by enough to matter.
  * Where the fit merely cuts a corner, the miss is less than the field changes between them. */
 static size_t reject_outliers(regression *r) {
@@ -85,7 +94,9 @@ static size_t reject_outliers(regression *r) {
   }
   const double least = tp_max(ratio * tp_median(r->work, count), 0.1 * r->spread);
   for (size_t site = 0; site < r->sites->count; site++) {
-    if (!in_use(r, site) || !(r->misfits[site] > least)) {
+    /* A sample that is stated to be poor has little weight already, and is no surprise. */
+    const double doubt = sqrt(tp_max(variance_shape(r, site, INFINITY, 0), 1));
+    if (!in_use(r, site) || !(r->misfits[site] > doubt * least)) {
       continue;
     }
     tp_index nearest[NEIGHBOURS];
@@ -107,15 +118,6 @@ static size_t reject_outliers(regression *r) {
     }
   }
   return rejected;
-}
-
-/* The model learns how the axes differ, so only a site's mean stated variance counts. */
-static double variance_shape(const regression *r, size_t site, double floor, double fitted) {
-  double stated = r->variances ? 0 : 1;
-  for (int c = 0; r->variances && c < r->components; c++) {
-    stated += r->variances[3 * site + c] / r->components;
-  }
-  return stated * (isfinite(floor) ? floor + fitted * fitted / r->mean_square : 1);
 }
 
 /* Scales `model` to the residuals, each component apart or all by one factor, and returns the
