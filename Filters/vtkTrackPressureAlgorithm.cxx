@@ -195,6 +195,7 @@ int vtkTrackPressureAlgorithm::RequestUpdateExtent(vtkInformation *request,
 }
 
 void vtkTrackPressureAlgorithm::Plan(vtkInformation *requested) {
+  this->AbortExecute = 0; // VTK leaves it set, which would abort every later update
   this->Running = std::make_unique<tp::Update>(this, requested);
   tp::Update &update = *this->Running;
   update.Result = this->Described;
