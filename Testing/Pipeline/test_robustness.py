@@ -11,6 +11,21 @@ import support
 from support import array, output, pv
 
 RANDOM = np.random.default_rng(3)
+# What makes a slow pipeline of the catalog quick, for the tests that run it a hundred times: the
+# settings of its Benchmark Flow, and its own.
+QUICK = {"SurfacePressure": (dict(NumberOfParticles=50, WallResolution=4), {}),
+         "MeshlessPressure": (dict(NumberOfParticles=40), {}),
+         "PressureFromTracks": (dict(NumberOfParticles=40), {}),
+         "PressureSensitivity": (dict(NumberOfParticles=60), dict(Steps=2)),
+         "AssimilateTracks": (dict(NumberOfParticles=130, NumberOfFrames=5), dict(Effort=0.1))}
+
+
+def quick(name):
+    proxy = catalog.PIPELINES[name]()
+    if name in QUICK:
+        pv.SetProperties(proxy.Input, **QUICK[name][0])
+        pv.SetProperties(proxy, **QUICK[name][1])
+    return proxy
 
 
 def blocks(*parts):
@@ -105,7 +120,8 @@ def in_use(proxy, item):
     if rule:
         mode = proxy.SMProxy.GetProperty(rule.GetAttribute("property"))
         changed.append((mode, mode.GetElement(0)))
-        mode.SetElement(0, int(rule.GetAttribute("values").split()[-1]))
+        modes = rule.GetAttribute("values") or rule.GetAttribute("value")
+        mode.SetElement(0, int(modes.split()[-1]))
     yield
     for restored, value in changed:
         restored.SetElement(0, value)
@@ -134,19 +150,25 @@ class Robustness(support.PipelineTest):
 
     def test_hopeless_data_on_every_input(self):
         sources = {label: support.source(data) for label, data in hopeless_inputs().items()}
-        for name, make in catalog.FILTERS.items():
-            for port in input_names(make()):
-                proxy = make()
+        for name in catalog.FILTERS:
+            proxy = quick(name)
+            for port in input_names(proxy):
+                sound = proxy.SMProxy.GetProperty(port).NewInstance()
+                sound.Copy(proxy.SMProxy.GetProperty(port))
                 for label, source in sources.items():
                     with self.subTest(filter=name, port=port, data=label):
                         setattr(proxy, port, source)
                         errors = self.assert_clear(proxy)
                         if port == "Input" and label == "table":
                             self.assertIn("Table To Points", errors[0])
+                proxy.SMProxy.GetProperty(port).Copy(sound)
+                proxy.UpdateVTKObjects()
+                self.assertEqual(self.assert_clear(proxy), [], (name, port))
 
     def test_every_number_out_of_range(self):
-        for name, make in catalog.PIPELINES.items():
-            proxy = make()
+        for name in catalog.PIPELINES:
+            proxy = quick(name)
+            self.assertEqual(self.assert_clear(proxy), [], name)
             for item in numbers(proxy):
                 for value in absurd_values(item):
                     with self.subTest(filter=name, property=item.GetXMLName(), value=value), \

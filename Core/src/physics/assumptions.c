@@ -55,7 +55,7 @@ tp_status tp_tracers_check(tp_context *context, const tp_tracers *tracers, const
                    "Tracer Diameter is %g. Give it in metres, such as 1e-6 for 1 µm, or set 0.",
                    diameter);
   }
-  if (diameter > 0 && !(tracers->density > 0 && isfinite(tracers->density))) {
+  if (!isfinite(tracers->density) || (diameter > 0 && tracers->density <= 0)) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT,
                    "Tracer Density is %g. Give it in kg/m³, or set Tracer Diameter to 0.",
                    tracers->density);

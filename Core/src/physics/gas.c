@@ -24,10 +24,7 @@ static double heat_capacity_of(const tp_gas *gas) {
 
 tp_status tp_gas_check(tp_context *context, const tp_gas *gas) {
   const double temperature = gas->total_temperature, ratio = gas->heat_capacity_ratio;
-  if (!tp_is_gas(gas)) {
-    return TP_OK;
-  }
-  if (!(temperature >= lowest_total_temperature && isfinite(temperature))) {
+  if (tp_is_gas(gas) && !(temperature >= lowest_total_temperature && isfinite(temperature))) {
     return TP_FAIL(context, TP_ERROR_ARGUMENT,
                    "Total Temperature is %g. Give it in kelvin, at least %g, or set 0 for an "
                    "incompressible fluid.",
