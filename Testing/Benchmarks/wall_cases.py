@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from matplotlib.path import Path as Outline
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkStructuredGrid
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "Pipeline"))
@@ -112,7 +113,7 @@ class Airfoil:
         if seed is not None:
             random = np.random.default_rng(seed)
             x, y = np.meshgrid(*axes, indexing="ij")
-            body = np.isnan(field[..., 0]) & (abs(x - 0.5) < 0.55) & (abs(y) < 0.2)
+            body = Outline(self.outline).contains_points(np.c_[x.flat, y.flat]).reshape(x.shape)
             kept = body | np.isfinite(field[..., 0])
             field = np.where(kept[..., None], np.nan_to_num(window_average(field)), np.nan)
             field[..., :2] += 0.01 * windowed_noise(random, (*body.shape, 2))
