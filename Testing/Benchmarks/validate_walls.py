@@ -28,10 +28,11 @@ def load(loads, name):
 
 def wake_loads(case):
     surface = pv.SurfacePressure(Input=case.source, Surface=case.wall, **wall_cases.WAKE_FLUID)
-    volume, loads = (support.output(surface, port, case.time) for port in (1, 2))
+    wall, volume, loads = (support.output(surface, port, case.time) for port in range(3))
     pressure, friction = case.truth["force_pressure"][20], case.truth["force_viscous"][20]
     total = pressure + friction
     return {"field %": 100 * relative_error(support.array(volume, "Pressure"), case.exact(volume)),
+            "wall %": 100 * relative_error(support.array(wall, "Pressure"), case.truth["p"]),
             "pressure drag %": 100 * (load(loads, "Fx") / pressure[0] - 1),
             "total drag %": 100 * (load(loads, "TotalFx") / total[0] - 1),
             "|ΔCl|": 2 * abs(load(loads, "TotalFy") - total[1]),
@@ -70,8 +71,9 @@ def wall_errors(case, meshless):
         wall = support.output(pv.SurfacePressure(Input=case.source, Surface=case.wall,
                                                  **case.fluid))
     cp = 2 * support.array(wall, "Pressure")
-    errors = {"RMS ΔCp": np.nanstd(cp - case.wall_cp), "NaN": np.mean(np.isnan(cp)),
-              "no slip": support.field(wall, "NoSlipPoints") if not meshless else np.nan}
+    lengths = np.linalg.norm(np.gradient(case.outline, axis=0), axis=1)
+    errors = {"RMS ΔCp": np.std(cp - case.wall_cp),
+              "by length": np.sqrt(np.cov(cp - case.wall_cp, aweights=lengths, bias=True))}
     if hasattr(case, "lift"):
         errors["lift %"] = 100 * (case.lift(cp) / case.lift(case.wall_cp) - 1)
     return errors

@@ -44,7 +44,8 @@ def image(x, y, **arrays):
     data.SetOrigin(x[0], y[0], 0)
     data.SetSpacing((x[-1] - x[0]) / (len(x) - 1), (y[-1] - y[0]) / (len(y) - 1), 1)
     support.add_arrays(data.GetPointData(), **{
-        name: values.swapaxes(0, 1).reshape(len(x) * len(y), -1) for name, values in arrays.items()})
+        name: values.swapaxes(0, 1).reshape(len(x) * len(y), -1)
+        for name, values in arrays.items()})
     return data
 
 
@@ -161,3 +162,30 @@ class Hump:
         self.wall = polyline(self.outline, closed=False)
         cp = np.loadtxt(support.reference("mean-flows/LES_cp_nasahump2009.dat"))
         self.wall_cp = np.interp(self.outline[:, 0], *cp.T)
+
+
+class Ellipse:
+    """Potential flow at 10° past an ellipse of chord 2, whose nose is as round as two spacings.
+    With a seed: window averages, 1 % noise, and vectors left in the body."""
+    fluid = {"Density": 1, "KinematicViscosity": 1e-6}
+
+    def __init__(self, seed=None, spacing=0.04, width=0.28):
+        def velocity(z):
+            root = np.sqrt(z - focus) * np.sqrt(z + focus)
+            mapped, turn = (z + root) / 2, np.exp(1j * np.radians(10))
+            u = np.conj((1 / turn - turn * ((1 + width) / 2 / mapped) ** 2) * mapped / root)
+            return np.stack([u.real, u.imag], axis=-1)
+
+        focus = np.sqrt(1 - width ** 2)
+        axes = np.arange(-1.51, 1.5, spacing), np.arange(-0.71, 0.7, spacing)
+        x, y = np.meshgrid(*axes, indexing="ij")
+        field = np.where((np.hypot(x, y / width) > 1)[..., None], velocity(x + 1j * y), np.nan)
+        self.pressure = -np.sum(field ** 2, axis=-1).T.ravel() / 2
+        if seed is not None:
+            field = (np.nan_to_num(window_average(field))
+                     + 0.01 * windowed_noise(np.random.default_rng(seed), field.shape))
+        self.source = support.source(image(*axes, Velocity=spatial(field)))
+        angles = np.linspace(0, 2 * np.pi, 240, endpoint=False)
+        self.outline = np.c_[np.cos(angles), width * np.sin(angles)]
+        self.wall = polyline(self.outline, closed=True)
+        self.wall_cp = 1 - np.sum(velocity(self.outline @ [1, 1j]) ** 2, axis=-1)

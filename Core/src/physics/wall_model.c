@@ -42,6 +42,7 @@ typedef struct {
   candidate *candidates;
   size_t candidate_count, capacity;
   double *wall_velocities; /* [node_count][3], at the foot of each node beside a wall */
+  unsigned char *verdicts; /* [node_count], of the rim: 1 if predicted well, 2 if missed */
 } modelling;
 
 static tp_status propose(void *user, const tp_facet *facet, const double *point, double spacing) {
@@ -124,6 +125,14 @@ const tp_wall_station *tp_wall_station_at(const tp_wall_model *model, const doub
   return NULL;
 }
 
+void tp_wall_station_outlook(const tp_wall_model *model, const tp_wall_station *station,
+                             double *viewpoint) {
+  tp_add_scaled(station->point, station->spacing, station->normal, viewpoint);
+  if (tp_walls_block(model->cloud->walls, station->viewpoint, viewpoint)) {
+    tp_copy(station->viewpoint, viewpoint);
+  }
+}
+
 static bool find_feet(void *shared, int thread, size_t first, size_t end) {
   (void)thread;
   const modelling *m = shared;
@@ -204,26 +213,58 @@ bool tp_wall_model_predict(const tp_wall_model *model, const double *velocities,
   return tp_rim_prediction_finish(&prediction, velocity, &change);
 }
 
-static void leave_out_straddling(const modelling *m) {
-  enum { VISITS = 400 };
-  tp_wall_model *model = m->model;
-  tp_rim_survey survey = {0};
-  for (size_t node = 0; node < m->nodes.count; node++) {
-    model->left_out[node] = straddles(m, (tp_index)node);
-    model->straddling_count += model->left_out[node];
-  }
-  for (size_t node = 0, seen = 0; node < m->nodes.count; node++) {
-    if (model->left_out[node] && is_measured(m, (tp_index)node) &&
-        seen++ % (1 + model->straddling_count / VISITS) == 0) {
+static bool predict_rim(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const modelling *m = shared;
+  for (size_t node = first; node < end; node++) {
+    if (m->model->left_out[node] && is_measured(m, (tp_index)node)) {
       tp_rim_prediction prediction;
-      start_prediction(model, m->evidence->velocities, node, &prediction);
+      tp_rim_survey survey = {0};
+      start_prediction(m->model, m->evidence->velocities, node, &prediction);
       tp_rim_survey_add(&survey, &prediction, m->evidence->velocities + 3 * node);
+      m->verdicts[node] = (unsigned char)(survey.count + survey.missed);
     }
   }
-  if (!tp_rim_is_biased(&survey)) {
-    memset(model->left_out, 0, m->nodes.count * sizeof *model->left_out);
-    model->straddling_count = 0;
+  return true;
+}
+
+/* Over a stretch of wall: a layer that the vectors miss elsewhere does not spoil these. */
+static bool is_biased_near(const modelling *m, const tp_rim_survey *surveys,
+                           const tp_wall_station *station) {
+  enum { STRETCH = 32 };
+  tp_index near[STRETCH];
+  double squares[STRETCH];
+  tp_rim_survey sum = {0};
+  for (size_t k = tp_kdtree_nearest(m->model->tree, station->point, STRETCH, near, squares);
+       k-- > 0;) {
+    sum.count += surveys[near[k]].count;
+    sum.missed += surveys[near[k]].missed;
   }
+  return tp_rim_is_biased(&sum);
+}
+
+static tp_status leave_out_straddling(modelling *m) {
+  tp_wall_model *model = m->model;
+  tp_rim_survey *surveys = TP_NEW(&m->scratch, tp_rim_survey, model->count);
+  m->verdicts = TP_NEW(&m->scratch, unsigned char, m->nodes.count);
+  TP_TRY(m->scratch.failed ? TP_OUT_OF_MEMORY(m->context) : TP_OK);
+  for (size_t node = 0; node < m->nodes.count; node++) {
+    model->left_out[node] = straddles(m, (tp_index)node);
+  }
+  TP_TRY(tp_parallel_for(m->context, m->nodes.count, 256, predict_rim, m));
+  for (size_t node = 0; node < m->nodes.count; node++) {
+    if (m->verdicts[node] > 0) {
+      surveys[model->neighbours[node].station].count++;
+      surveys[model->neighbours[node].station].missed += m->verdicts[node] > 1;
+    }
+  }
+  for (size_t node = 0; node < m->nodes.count; node++) {
+    model->left_out[node] =
+        model->left_out[node] &&
+        is_biased_near(m, surveys, model->stations + model->neighbours[node].station);
+    model->straddling_count += model->left_out[node];
+  }
+  return TP_OK;
 }
 
 typedef struct {
@@ -242,11 +283,7 @@ static int choose_samples(const modelling *m, const tp_wall_station *station, ra
   const int most = m->nodes.dimension == 2 ? 32 : TP_PROFILE_MOST_SAMPLES;
   tp_index near[TP_MOST_VISIBLE];
   double viewpoint[3];
-  /* From a little way up, the bulge of a convex wall hides less. */
-  tp_add_scaled(station->point, station->spacing, station->normal, viewpoint);
-  if (tp_walls_block(m->nodes.walls, station->viewpoint, viewpoint)) {
-    tp_copy(station->viewpoint, viewpoint);
-  }
+  tp_wall_station_outlook(m->model, station, viewpoint);
   const int found = tp_visible_nodes(m->model->cloud, station->point, viewpoint, 2 * most, near);
   int count = 0;
   for (int k = 0; k < found; k++) {
@@ -381,7 +418,7 @@ static tp_status fit(modelling *m) {
   }
   TP_TRY(tp_parallel_for(m->context, m->nodes.count, 1024, find_feet, m));
   if (m->evidence->on_lattice) {
-    leave_out_straddling(m);
+    TP_TRY(leave_out_straddling(m));
   }
   if (model->condition != TP_WALL_FREE) {
     TP_TRY(tp_parallel_for(m->context, model->count, 4, fit_stations, m));

@@ -66,6 +66,10 @@ void tp_wall_model_report(tp_context *context, const tp_wall_model *model);
 const tp_wall_station *tp_wall_station_at(const tp_wall_model *model, const double *point,
                                           const double *normal);
 
+/* Where to look for a station's nodes from: a little way up, a convex wall hides less. */
+void tp_wall_station_outlook(const tp_wall_model *model, const tp_wall_station *station,
+                             double *viewpoint);
+
 /* The likely error of the momentum equation along the wall at `node`, per unit density. */
 double tp_wall_model_doubt(const tp_wall_model *model, size_t node, double viscosity);
 

@@ -127,7 +127,7 @@ tp_status tp_surface_by_network(tp_context *context, tp_surface_run *run) {
   run->field->volume = volume;
   run->field->network = surface->network;
   run->flow = &surface->pressure->momentum;
-  return TP_OK;
+  return tp_surface_cross_layer(context, run);
 }
 
 /* Averages an array of the samples, which may be NULL, onto the nodes. */

@@ -54,6 +54,9 @@ tp_status tp_surface_gas_restate(tp_context *context, tp_surface_run *run,
                                  tp_surface_options *options);
 tp_status tp_surface_gas_finish(tp_context *context, tp_surface_run *run);
 
+/* Improves the network's pressure at the sites, where the velocities stop short of the wall. */
+tp_status tp_surface_cross_layer(tp_context *context, const tp_surface_run *run);
+
 /* Shifts each region so that it meets its anchors on average. */
 tp_status tp_surface_level(tp_context *context, tp_surface_run *run);
 /* Finds the shear at the sites, sums the loads and reports what they leave out. */
