@@ -5,7 +5,7 @@ enum { NEAR_STATIONS = 16 };
 /* The most that the slope may be uncertain by, beside its size round about. */
 static const double largest_deviation = 0.25;
 /* In δ: samples that reach down this far lie on the profile's straight foot. */
-static const double highest_foot = 0.7;
+static const double highest_foot = 1;
 /* Height times speed over viscosity at the lowest samples. Above 10 wall units a turbulent
  * profile has left its linear foot, however smooth it looks. */
 static const double largest_reynolds_number = 100;

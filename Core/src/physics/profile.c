@@ -16,7 +16,10 @@ static const int start[SETTING_COUNT] = {-10, 3, -5};
 /* The outer flow changes by about a third of itself over four spacings. */
 static const double outer_variance = 0.1 / 16, outer_length = 4;
 /* In units of 1 - exp(-n/δ): long enough to bend the exponential into any laminar profile. */
-static const double shape_length = 1.5;
+static const double shape_length = 2;
+/* The variance of that function's mean, over that of its bends. Without it the slope, which lies
+ * beyond the samples, would sag towards zero. */
+static const double level = 1.5;
 /* Odds of 50 to 1 show a layer. */
 static const double least_evidence = 4;
 
@@ -54,7 +57,7 @@ static double rise(const tp_profile *profile, double height) {
 static double slope_covariance(const tp_profile *profile, int i, const double *foot) {
   const double height = profile->heights[i], e = rise(profile, height);
   return along_wall(tp_distance_squared(profile->feet[i], foot), profile->length) *
-         (e / profile->thickness * across_wall(e, 0, shape_length) +
+         (e / profile->thickness * (level + across_wall(e, 0, shape_length)) +
           outer_variance * height * across_wall(height, 0, outer_length));
 }
 
@@ -70,7 +73,7 @@ static void fill_covariance(search *s, double noise) {
 #pragma omp simd
     for (int i = j; i < p->count; i++) {
       s->factor[j][i] = along_wall(s->distances[j][i], length) *
-                        (e[i] * e[j] * across_wall(e[i], e[j], shape_length) +
+                        (e[i] * e[j] * (level + across_wall(e[i], e[j], shape_length)) +
                          outer_variance * n[i] * n[j] * across_wall(n[i], n[j], outer_length));
     }
     s->factor[j][j] += noise;
@@ -104,7 +107,7 @@ static void judge(search *s, trial *t) {
     energy += cblas_ddot(p->count, s->vectors[c], 1, s->vectors[c], 1);
     t->slope[c] = cblas_ddot(p->count, s->vectors[c], 1, link, 1);
   }
-  const double prior = 1 / (p->thickness * p->thickness) + outer_variance;
+  const double prior = (1 + level) / (p->thickness * p->thickness) + outer_variance;
   t->variance = energy / p->count * (prior - cblas_ddot(p->count, link, 1, link, 1));
   t->misfit = p->components * (p->count * log(energy + 1e-300) + log_determinant) / 2;
 }

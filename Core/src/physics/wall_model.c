@@ -133,6 +133,14 @@ void tp_wall_station_outlook(const tp_wall_model *model, const tp_wall_station *
   }
 }
 
+static double facet_size(int dimension, const tp_facet *facet) {
+  double squares = 0;
+  for (int i = 0; i < dimension; i++) {
+    squares += tp_distance_squared(facet->corners[i], facet->corners[(i + 1) % dimension]);
+  }
+  return sqrt(squares / dimension);
+}
+
 static bool find_feet(void *shared, int thread, size_t first, size_t end) {
   (void)thread;
   const modelling *m = shared;
@@ -151,6 +159,7 @@ static bool find_feet(void *shared, int thread, size_t first, size_t end) {
     }
     tp_subtract(viewpoint, foot.point, own->normal);
     own->height = tp_normalize(own->normal);
+    own->facet_size = facet_size(m->nodes.dimension, foot.facet);
     tp_wall_velocity_at(&m->evidence->walls, foot.facet, foot.point, m->wall_velocities + 3 * node);
     const tp_wall_station *station = tp_wall_station_at(model, foot.point, own->normal);
     own->station = station ? (tp_index)(station - model->stations) : TP_NONE;
@@ -303,6 +312,28 @@ static int choose_samples(const modelling *m, const tp_wall_station *station, ra
   return count < most ? count : most;
 }
 
+/* How far a round wall stands above its facets, on average. That is a share of the lowest samples'
+ * height, and so of the friction. Facets that meet at a wide angle are the wall itself. */
+static double bulge_at(const modelling *m, const tp_wall_station *station, int count,
+                       const ranked_node *ranked) {
+  const double widest_angle = 0.4;
+  double turns = 0, squares = 0, sizes = 0;
+  for (int i = 0; i < count; i++) {
+    const tp_wall_neighbour *own = m->model->neighbours + ranked[i].node;
+    double foot[3], turn[3];
+    tp_add_scaled(m->nodes.viewpoints + 3 * ranked[i].node, -own->height, own->normal, foot);
+    tp_subtract(foot, station->point, foot);
+    tp_subtract(own->normal, station->normal, turn);
+    turns += tp_dot(turn, foot);
+    squares += tp_dot(foot, foot);
+    sizes += own->facet_size * own->facet_size / count;
+  }
+  const double curvature = turns / squares;
+  return fabs(curvature) * sqrt(sizes) < widest_angle
+             ? curvature * sizes / (m->nodes.dimension == 2 ? 12 : 8)
+             : 0;
+}
+
 /* Whether the flow along the normal, in the first component of `rising`, fails to end on the wall
  * by more than its scatter explains. */
 static bool leaks(tp_local_fit *rising, double speed) {
@@ -324,12 +355,14 @@ static void fit_station(const modelling *m, tp_wall_station *station) {
   tp_local_fit turning, rising;
   tp_local_fit_start(&turning, 1 + along, false);
   tp_local_fit_start(&rising, 3 + along, true);
+  const double bulge = bulge_at(m, station, profile->count, ranked);
   double squares = 0;
   for (int i = 0; i < profile->count; i++) {
     const tp_index node = ranked[i].node;
     const tp_wall_neighbour *own = m->model->neighbours + node;
     const double *wall_velocity = m->wall_velocities + 3 * node;
-    const double height = profile->heights[i] = (heights[i] = own->height) / station->spacing;
+    heights[i] = tp_max(own->height - bulge, 0);
+    const double height = profile->heights[i] = heights[i] / station->spacing;
     double *foot = profile->feet[i], relative[3];
     double flat[3] = {1}, raised[5] = {1, height, height * height};
     tp_add_scaled(m->nodes.viewpoints + 3 * node, -own->height, own->normal, foot);
@@ -448,7 +481,7 @@ double tp_wall_model_doubt(const tp_wall_model *model, size_t node, double visco
     return 0;
   }
   const double viscous_term = viscosity * station->speed / pow(station->thickness, 2);
-  const double coarseness = tp_min(pow(station->spacing / station->thickness, 2), 1);
+  const double coarseness = tp_min(2 * station->spacing / station->thickness, 1);
   return coarseness * viscous_term * exp(-own->height / (station->spacing));
 }
 

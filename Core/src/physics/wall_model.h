@@ -28,6 +28,7 @@ typedef struct {
 typedef struct {
   tp_index station; /* the nearest, or TP_NONE for a node far from every wall */
   double height, normal[3];
+  double facet_size; /* the RMS edge of the facet under it */
 } tp_wall_neighbour;
 
 /* Start from zeros, which is also the model of no walls. */
