@@ -277,7 +277,7 @@ class Pipelines(FiltersTest):
         outline = np.c_[wall["x"][:, :2], np.zeros(len(wall["x"]))]
         surface = pv.PolyLineSource(Points=outline.ravel().tolist(), Closed=1)
         series = support.series(self.folder, 0.05 * np.arange(5), frames)
-        with self.expect_warnings("left out"):
+        with self.expect_warnings("left out", "lack the friction"):
             result = output(pv.SurfacePressure(Input=series, Surface=surface, Density=1,
                                                KinematicViscosity=0.01), time=0.1)
         self.assertEqual(field(result, "GradientFrom"), "Time-Resolved Velocity")

@@ -19,15 +19,36 @@ static bool *find_unresolved_layers(tp_arena *arena, const tp_wall_model *walls,
   return inside;
 }
 
+/* The pressure that fits the increments best. The particular solution is not, if it is held at zero
+ * where pressures are known. */
+static tp_status find_best_fit(tp_context *context, tp_pressure *p, const double **best) {
+  *best = p->integral.particular;
+  if (!p->integral.prescribed) {
+    return TP_OK;
+  }
+  const tp_graph graph = {p->network->cloud->node_count, p->network->link_count, p->network->links,
+                          p->links.weights};
+  const tp_solver_options options = tp_solver_options_default();
+  double *unheld = TP_NEW(&p->integral.arena, double, p->network->cloud->node_count);
+  tp_integrator *integrator = NULL;
+  TP_TRY(unheld ? tp_integrator_create(context, &graph, NULL, &integrator)
+                : TP_OUT_OF_MEMORY(context));
+  const tp_status status =
+      tp_integrator_solve(context, integrator, &options, p->links.increments, NULL, unheld);
+  tp_integrator_destroy(integrator);
+  *best = unheld;
+  return status;
+}
+
 /* By the trapezoid rule for every method, as the Gaussian process fits the imbalance away. */
-static tp_status find_imbalance(tp_context *context, tp_pressure *p) {
+static tp_status find_imbalance(tp_context *context, tp_pressure *p, const double *best) {
   const tp_network *network = p->network;
   const tp_graph graph = {network->cloud->node_count, network->link_count, network->links,
                           p->links.weights};
   double *increments = TP_NEW(&p->integral.arena, double, network->link_count);
   TP_TRY(increments ? tp_trapezoid_increments(context, network, p->momentum.forcing, increments)
                     : TP_OUT_OF_MEMORY(context));
-  p->integral.imbalance = tp_imbalance(&graph, increments, 1, p->integral.particular);
+  p->integral.imbalance = tp_imbalance(&graph, increments, 1, best);
   tp_arena_free(&p->integral.arena, increments);
   return TP_OK;
 }
@@ -37,18 +58,20 @@ tp_status tp_pressure_assess(tp_context *context, tp_pressure *pressure) {
   const tp_link_stage *links = &pressure->links;
   tp_integral_stage *integral = &pressure->integral;
   TP_TRY(tp_stage(context, "Trust"));
+  const double *best = NULL;
+  TP_TRY(find_best_fit(context, pressure, &best));
   integral->defects = TP_NEW(&integral->arena, tp_defect, cloud->node_count);
   const bool *in_layers =
       find_unresolved_layers(&integral->arena, &pressure->momentum.walls, cloud->node_count);
   TP_TRY(integral->arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK);
   tp_defects_on_network(pressure->network, links->weights, links->increments,
-                        links->scatter ? NULL : pressure->momentum.forcing, integral->particular,
+                        links->scatter ? NULL : pressure->momentum.forcing, best,
                         integral->defects);
   for (size_t i = 0; links->scatter && i < cloud->node_count; i++) {
     integral->defects[i].scatter = links->scatter[i];
   }
   const tp_defect_field field = tp_defects_on_cloud(cloud, integral->defects);
-  TP_TRY(tp_is_creeping(pressure->momentum.viscous_share) ? find_imbalance(context, pressure)
+  TP_TRY(tp_is_creeping(pressure->momentum.viscous_share) ? find_imbalance(context, pressure, best)
                                                           : TP_OK);
   integral->trust.source = pressure->momentum.options.source;
   return tp_trust_assess(context, &field, in_layers, &integral->trust);
