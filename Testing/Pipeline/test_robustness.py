@@ -1,5 +1,6 @@
 """Every filter, given input and settings that make no sense: a clear message or a result."""
 import contextlib
+import itertools
 import re
 
 import numpy as np
@@ -97,6 +98,18 @@ def input_names(proxy):
             if proxy.GetProperty(name).SMProperty.IsA("vtkSMInputProperty")]
 
 
+@contextlib.contextmanager
+def restoring(proxy, names):
+    items = [proxy.SMProxy.GetProperty(name) for name in names]
+    copies = [item.NewInstance() for item in items]
+    for item, copy in zip(items, copies):
+        copy.Copy(item)
+    yield
+    for item, copy in zip(items, copies):
+        item.Copy(copy)
+    proxy.UpdateVTKObjects()
+
+
 def numbers(proxy):
     """The numeric properties, without check boxes."""
     for item in [item.SMProperty for item in proxy]:
@@ -153,16 +166,12 @@ class Robustness(support.PipelineTest):
         for name in catalog.FILTERS:
             proxy = quick(name)
             for port in input_names(proxy):
-                sound = proxy.SMProxy.GetProperty(port).NewInstance()
-                sound.Copy(proxy.SMProxy.GetProperty(port))
                 for label, source in sources.items():
-                    with self.subTest(filter=name, port=port, data=label):
+                    with self.subTest(filter=name, port=port, data=label), restoring(proxy, [port]):
                         setattr(proxy, port, source)
                         errors = self.assert_clear(proxy)
                         if port == "Input" and label == "table":
                             self.assertIn("Table To Points", errors[0])
-                proxy.SMProxy.GetProperty(port).Copy(sound)
-                proxy.UpdateVTKObjects()
                 self.assertEqual(self.assert_clear(proxy), [], (name, port))
 
     def test_every_number_out_of_range(self):
@@ -214,19 +223,19 @@ class Robustness(support.PipelineTest):
 
     def test_a_failure_upstream_is_reported_once(self):
         # The first fails before it has time steps, the second at each of them.
-        for settings, words in (({"NumberOfParticles": -5}, "Particles"),
-                                ({"WallResolution": -5}, "resolution")):
-            for name, make in catalog.FILTERS.items():
-                names = input_names(make())
-                for ports in [[port] for port in names] + [names] * (len(names) > 1):
-                    with self.subTest(filter=name, ports=ports, failure=words):
-                        proxy = make()
-                        flow = catalog.particles(Sampling="Tracks", NumberOfFrames=7, **settings)
-                        with self.expect_error(words):
-                            for port in ports:
-                                setattr(proxy, port, flow)
-                            result = output(pv.ParticleNetwork(Input=proxy), time=0.01)
-                        self.assertIn(words, support.field(result, "Error"))
+        failures = ({"NumberOfParticles": -5}, "Particles"), ({"WallResolution": -5}, "resolution")
+        for name in catalog.FILTERS:
+            proxy = quick(name)
+            downstream, names = pv.ParticleNetwork(Input=proxy), input_names(proxy)
+            choices = [[port] for port in names] + [names] * (len(names) > 1)
+            for (settings, words), ports in itertools.product(failures, choices):
+                with self.subTest(filter=name, ports=ports, failure=words), restoring(proxy, ports):
+                    flow = catalog.particles(Sampling="Tracks", NumberOfFrames=7, **settings)
+                    with self.expect_error(words):
+                        for port in ports:
+                            setattr(proxy, port, flow)
+                        result = output(downstream, time=0.01)
+                    self.assertIn(words, support.field(result, "Error"))
 
     def test_a_failed_output_is_safe_for_paraviews_filters(self):
         failed = pv.ParticleNetwork(Input=catalog.particles(NumberOfParticles=-5))
