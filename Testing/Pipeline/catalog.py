@@ -18,8 +18,13 @@ def tracks():
     return particles(Sampling="Tracks", NumberOfFrames=7, Noise=0.001)
 
 
+def resolved_sphere():
+    """With enough particles for a pressure beside its wall."""
+    return particles(NumberOfParticles=500)
+
+
 def surface_pressure():
-    flow = particles()
+    flow = resolved_sphere()
     return pv.SurfacePressure(Input=flow, Surface=flow[1])
 
 

@@ -48,7 +48,7 @@ def cases():
     pressure = catalog.FILTERS["PressureFromTracks"]()
     yield "ComparePressure on scattered points", pv.ComparePressure(
         Input=[scatter(pv.ConvertToPointCloud(Input=pressure, CellGenerationMode=2))])
-    flow = catalog.particles()
+    flow = catalog.resolved_sphere()
     yield "scattered walls", pv.PressureFromTracks(Input=flow, Walls=scatter(flow[1]))
     # These read their input, on all ranks together, while they are asked for their time steps.
     yield "pooled tracks", pv.FitTracks(Input=pv.PoolSnapshots(Input=[catalog.tracks()]))
