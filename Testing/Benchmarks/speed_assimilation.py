@@ -1,7 +1,8 @@
 """Assimilate Tracks beside Qhull's triangulation of 10⁵ points (through SciPy).
 
-Name sections as arguments to run only those: frame recording volume. Each prints the time that
-passed and the processor time, since only the second means much on a busy machine.
+Name sections as arguments to run only those: frame recording volume memory. Each prints the time
+that passed and the processor time, since only the second means much on a busy machine. A number
+among the arguments is the Effort.
 """
 import resource
 import sys
@@ -15,6 +16,7 @@ from scipy.spatial import Delaunay
 from track_cases import TUNNEL, pv, reader_of_paths, support, tunnel_paths
 
 INTERVAL = 0.03
+EFFORT = next((float(word) for word in sys.argv[1:] if not word.isalpha()), 1)
 
 
 def seconds(action: Callable[[], Any]) -> np.ndarray:
@@ -25,8 +27,11 @@ def seconds(action: Callable[[], Any]) -> np.ndarray:
 
 def update(paths: np.ndarray, frames: range) -> np.ndarray:
     tracks = reader_of_paths(paths, INTERVAL, 1)
-    assimilated = pv.AssimilateTracks(Input=tracks, **TUNNEL)
+    assimilated = pv.AssimilateTracks(Input=tracks, Effort=EFFORT, **TUNNEL)
     spent = seconds(lambda: [assimilated.UpdatePipeline(tracks.TimestepValues[i]) for i in frames])
+    last = support.output(assimilated, time=tracks.TimestepValues[frames[-1]])
+    print(f"{last.GetNumberOfPoints()} particles, {support.field(last, 'WindowFrames'):g} frames "
+          f"to a window, assimilated share {support.field(last, 'AssimilatedShare'):g}")
     pv.Delete(assimilated)
     return spent / len(frames)
 
@@ -50,7 +55,7 @@ def mirrored(paths: np.ndarray, copies: tuple[int, int]) -> np.ndarray:
 
 
 def main() -> None:
-    chosen = sys.argv[1:] or ["frame", "recording", "volume"]
+    chosen = list(filter(str.isalpha, sys.argv[1:])) or ["frame", "recording", "volume", "memory"]
     qhull = seconds(lambda: Delaunay(np.random.default_rng(1).random((100000, 3))))
     report("Qhull", qhull, qhull)
     paths, middle = tunnel_paths(5000), range(20, 21)
@@ -62,6 +67,8 @@ def main() -> None:
     if "volume" in chosen:
         report("Ten times the volume, against the first frame",
                update(mirrored(paths, (2, 5)), middle), first)
+    if "memory" in chosen:
+        report("100,000 particles", update(mirrored(paths, (4, 5)), middle), qhull)
 
 
 if __name__ == "__main__":

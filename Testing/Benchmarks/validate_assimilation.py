@@ -1,6 +1,6 @@
 """The accuracy of Assimilate Tracks beside Pressure From Tracks, with default settings.
 
-Name sections as arguments to run only those: sparse dense ghosts wake flows challenge.
+Name sections as arguments to run only those: sparse dense ghosts slow wake flows challenge.
 A number among them is the seed of the noise.
 """
 import sys
@@ -38,16 +38,16 @@ def both(tracks: Any, time: float, probe: Any = None, **settings: Any) -> tuple[
     return results
 
 
-def tunnel(count: int, ghost_share: float = 0) -> None:
+def tunnel(count: int, ghost_share: float = 0, stride: int = 1) -> None:
     truth = np.load(support.reference("tunnel/tunnel.npz"))
-    paths = tunnel_paths(count)
+    paths = tunnel_paths(count)[20 % stride::stride]
     real = paths.shape[1]
     # A ghost moves as a particle does somewhere else.
     chosen = np.random.default_rng(SEED).choice(real, int(ghost_share * real), replace=False)
     paths = np.concatenate([paths, paths[:, chosen] * [1, -1, -1] + [0, 2.6, 2]], axis=1)
     nodes = np.stack(np.indices(truth["grid_p"].shape), -1).reshape(-1, 3)
-    tracks = reader_of_paths(paths, float(truth["dt"]), SEED)
-    single, result, grid = both(tracks, tracks.TimestepValues[20],
+    tracks = reader_of_paths(paths, stride * float(truth["dt"]), SEED)
+    single, result, grid = both(tracks, tracks.TimestepValues[20 // stride],
                                 support.cloud(truth["grid_origin"] + truth["grid_h"] * nodes),
                                 **TUNNEL)
     ids = array(result, "TrackId")
@@ -55,9 +55,9 @@ def tunnel(count: int, ghost_share: float = 0) -> None:
                      for data in (single, result))
     velocity, vorticity = (percent(array(grid, name), truth[key].reshape(-1, 3)) for name, key in
                            (("Velocity", "grid_u"), ("Vorticity", "grid_vorticity")))
-    print(f"Tunnel, {count} per frame, {100 * ghost_share:g} % ghosts: pressure {before:.2f} -> "
-          f"{after:.2f} %; on the grid velocity {velocity:.2f} %, vorticity {vorticity:.1f} %; "
-          f"{checks(result)}", flush=True)
+    print(f"Tunnel, {count} per frame, {100 * ghost_share:g} % ghosts, frame step {stride}: "
+          f"pressure {before:.2f} -> {after:.2f} %; on the grid velocity {velocity:.2f} %, "
+          f"vorticity {vorticity:.1f} %; {checks(result)}", flush=True)
 
 
 def wake() -> None:
@@ -98,7 +98,8 @@ def challenge() -> None:
 
 def main() -> None:
     sections = dict(sparse=lambda: tunnel(1500), dense=lambda: tunnel(5000),
-                    ghosts=lambda: tunnel(1500, 0.02), wake=wake, flows=flows, challenge=challenge)
+                    ghosts=lambda: tunnel(1500, 0.02), slow=lambda: tunnel(1500, stride=5),
+                    wake=wake, flows=flows, challenge=challenge)
     with support.Messages():
         for name in [word for word in sys.argv[1:] if word in sections] or sections:
             try:

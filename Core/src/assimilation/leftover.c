@@ -106,6 +106,11 @@ tp_status tp_leftover_find(tp_context *context, tp_arena *arena, const tp_footag
     const double share = near_wall(instant, window, i) ? 0 : TRACK_FIT_SHARE;
     tp_scale(share, acceleration, acceleration);
     tp_add_scaled(acceleration, 1 - share, &fit->accelerations[3 * j], acceleration);
+    /* The residual follows the particle, which the missed velocity carries across the flow. */
+    for (int axis = 0; axis < 3; axis++) {
+      acceleration[axis] +=
+          (1 - share) * tp_dot(readings[i].velocity_gradient[axis], &fit->velocities[3 * j]);
+    }
     if (leftover->uncertainties && fit->acceleration_uncertainties) {
       double *deviations = &leftover->uncertainties[3 * i];
       tp_scale(share, deviations, deviations);

@@ -3,7 +3,7 @@
 #include "base/vector.h"
 
 /* Errors grow about as exp(t / turnover), so a longer window adds little and converges slowly. */
-static const double TURNOVERS = 2.3;
+static const double TURNOVERS = 3.2;
 enum { SHORTEST_WINDOW = 7, USUAL_WINDOW = 21 };
 /* As shares of a window: where its flow is best, a little after the middle because the first
  * guess is soon forgotten; and the distance from one window to the next. */

@@ -219,6 +219,7 @@ static tp_status gather_velocities(tp_context *context, const tp_instant *instan
   const tp_particle_data data = tp_instant_data(instant);
   tp_pressure_options options = tp_pressure_options_default();
   options.fluid.kinematic_viscosity = 0;
+  options.wall_condition = TP_WALL_FREE; /* only the outliers are wanted */
   TP_TRY(tp_particle_gradients(context, cloud, &data, &options, s->velocities[0], s->outliers));
   for (size_t node = 0; node < cloud->node_count; node++) {
     const size_t sample = cloud->sample_of_node[node];

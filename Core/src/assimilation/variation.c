@@ -8,6 +8,9 @@
 /* Prior variances at a wall, of the force over U⁴ and of the starting velocity over U², per unit
  * volume of the wavenumbers that the particles sample. They allow a layer one spacing thick. */
 static const double WALL_FORCE_VARIANCE = 0.2, WALL_START_VARIANCE = 0.1;
+/* The outer force can renew any eddy in about one window. A stronger one would cut the measured
+ * fluid off from the eddies just outside it, which set the pressure at its faces. */
+static const double RENEWAL_TURNOVERS = 3.2;
 /* The search scales each mode by its prior and by this share of the misfit's curvature. The shares
  * are small because the slow directions are those that the tracks hardly see. They decide how fast
  * the minimum is approached, not where it is. */
@@ -73,8 +76,7 @@ static void weigh_mode(const tp_variation *v, double k, double *variances, doubl
       v->evidence->particle_count / (v->errors.deviation * v->errors.deviation);
   variances[START] = tp_spectrum_at(&survey->spectrum, k) * cell * dimension / (dimension - 1);
   curvatures[START] = curvatures[WALL_START] = START_SHARE * information;
-  /* The outer force can renew any eddy in one turnover. */
-  variances[OUTER_FORCE] = variances[START] / (survey->turnover * survey->turnover);
+  variances[OUTER_FORCE] = variances[START] / pow(RENEWAL_TURNOVERS * survey->turnover, 2);
   curvatures[OUTER_FORCE] = OUTER_FORCE_SHARE * information * duration * duration;
   /* A steady force acts on a wave until the stream or the viscosity removes that. */
   const double stream = tp_max(tp_norm(survey->drift), survey->fastest),

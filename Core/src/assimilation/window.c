@@ -38,7 +38,7 @@ typedef struct {
 } fit_round;
 
 enum { ROUNDS = 6, LAST_COARSE_ROUND = 2 };
-static const fit_round PLAN[ROUNDS] = {{0.3, 20}, {0.5, 25}, {0.75, 45}, {1, 35}, {1, 30}, {1, 30}};
+static const fit_round PLAN[ROUNDS] = {{0.3, 20}, {0.5, 25}, {0.75, 50}, {1, 40}, {1, 40}, {1, 40}};
 
 typedef struct {
   tp_context *context, *aside;
