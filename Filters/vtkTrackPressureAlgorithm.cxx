@@ -278,10 +278,18 @@ bool vtkTrackPressureAlgorithm::Continues() {
 
 int vtkTrackPressureAlgorithm::RequestData(vtkInformation *request, vtkInformationVector **,
                                            vtkInformationVector *outputs) {
+  vtkInformation *requested = RequestedOutput(request, outputs);
   if (!this->Running) {
-    this->Plan(RequestedOutput(request, outputs));
+    this->Plan(requested);
   }
   tp::Update &update = *this->Running;
+  // Two outputs may be asked for different times at once, and the plan is for the last to ask.
+  if (this->Pass == 0 && requested->Has(Pipeline::UPDATE_TIME_STEP()) &&
+      std::islessgreater(requested->Get(Pipeline::UPDATE_TIME_STEP()), update.Time)) {
+    this->Running.reset();
+    request->Set(Pipeline::CONTINUE_EXECUTING(), 1);
+    return 1;
+  }
   if (this->Pass < this->VisitingPasses) {
     this->VisitEarly();
   } else if (this->Pass == this->VisitingPasses) {
