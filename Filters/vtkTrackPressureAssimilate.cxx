@@ -10,6 +10,7 @@
 #include <vtkPointData.h>
 #include <vtkUnstructuredGrid.h>
 
+#include "FieldArrays.h"
 #include "NetworkCache.h"
 #include "Particles.h"
 #include "WallMesh.h"
@@ -116,8 +117,13 @@ void vtkTrackPressureAssimilate::Compute(tp::Update &update) {
              ". Open the whole series of files, or apply Fit Tracks to a single dataset with a "
              "Time Array.");
   }
-  const tp_assimilation_options options = this->Options();
-  const tp::WallMesh walls(update.Input(WallsPort));
+  vtkDataSet *solid = update.Input(WallsPort);
+  const auto surface = solid ? tp::SurfaceOf(solid) : nullptr;
+  const tp::WallMesh walls(surface);
+  const tp::Values wallVelocities =
+      walls ? tp::NamedPointArray(surface, "Velocity", 3) : tp::Values();
+  tp_assimilation_options options = this->Options();
+  options.wall_velocities = wallVelocities;
   const tp::Values known = this->SharedArray(KnownPressureArray, update.Input());
   tp_assimilated_particles particles;
   update.Check(tp_assimilation_solve(update, this->Assimilation, walls, known, known.Count(),

@@ -23,6 +23,8 @@ def percent(values: np.ndarray, exact: np.ndarray) -> float:
 
 
 def checks(result: Any) -> str:
+    if not result.GetFieldData().HasArray("HeldOutError"):
+        return "not tried"
     velocity, acceleration = (field(result, f"{name}SingleInstant") / field(result, name)
                               for name in ("HeldOutError", "HeldOutAccelerationError"))
     return (f"share {field(result, 'AssimilatedShare'):g}, held-out gains {velocity:.2f} and "

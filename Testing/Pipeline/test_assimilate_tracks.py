@@ -58,6 +58,19 @@ class AssimilateTracks(support.PipelineTest):
         for name in NAMES:
             self.assertTrue(np.isfinite(array(output(assimilated, 1, middle(flow)), name)).any())
 
+    def test_moving_walls_give_pressure_from_tracks(self):
+        flow = tracks("Accelerating Sphere", 300)
+        with self.expect_warnings("the walls move"):
+            result = output(pv.AssimilateTracks(Input=flow, Walls=flow[1], **FLUID),
+                            time=middle(flow))
+        # Fit Tracks and the walls ask the one source for different times.
+        single = output(pv.PressureFromTracks(Input=pv.FitTracks(Input=flow), Walls=flow[1],
+                                              **FLUID), time=middle(flow))
+        self.assertEqual(field(result, "AssimilatedShare"), 0)
+        for name in ("Acceleration", "Pressure"):
+            np.testing.assert_allclose(array(result, name), array(single, name), atol=1e-9)
+        self.assertEqual(field(result, "RelativeUncertainty"), field(single, "RelativeUncertainty"))
+
     def test_a_batch_on_two_ranks_equals_the_filter(self):
         flow, path = tracks(), self.folder / "tracks.csv"
         frames = [(time, output(flow, time=time)) for time in flow.TimestepValues]

@@ -17,6 +17,8 @@ typedef struct {
   tp_fluid fluid;
   tp_reference reference;
   double effort; /* 0.1 to 10; the time taken is about in proportion */
+  /* [walls->point_count][3], or NULL. Walls that move give the result of one instant. */
+  const double *wall_velocities;
 } tp_assimilation_options;
 
 tp_assimilation_options tp_assimilation_options_default(void);

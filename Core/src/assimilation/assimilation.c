@@ -7,6 +7,8 @@
 #include "base/vector.h"
 
 static const double LEAST_EFFORT = 0.1, MOST_EFFORT = 10;
+/* A wall this much slower than the particles counts as at rest. */
+static const double RESTING_SHARE = 0.01;
 
 struct tp_assimilation {
   tp_arena arena;
@@ -249,20 +251,27 @@ static tp_status provide_windows(tp_context *context, tp_assimilation *a,
   return TP_OK;
 }
 
-static tp_status make_estimates(tp_context *context, tp_assimilation *a,
-                                const tp_window_choice *choice, const double *known_rows,
-                                const tp_assimilation_options *options) {
+/* From the rows of the frame to its particles, if the reference needs them. */
+static tp_status gather_known(tp_context *context, tp_assimilation *a, const double *rows,
+                              const tp_assimilation_options *options, const double **known) {
   const tp_track_fit *fit = a->instant.fit;
-  double *known = NULL, uncertainty = 0;
-  if (known_rows && options->reference.mode == TP_REFERENCE_KNOWN_PRESSURE) {
-    known = TP_NEW(&a->instant.arena, double, fit->count);
-    if (!known) {
+  if (rows && options->reference.mode == TP_REFERENCE_KNOWN_PRESSURE) {
+    double *values = TP_NEW(&a->instant.arena, double, fit->count);
+    if (!values) {
       return TP_OUT_OF_MEMORY(context);
     }
     for (size_t i = 0; i < fit->count; i++) {
-      known[i] = known_rows[fit->rows[i]];
+      values[i] = rows[fit->rows[i]];
     }
+    *known = values;
   }
+  return TP_OK;
+}
+
+static tp_status make_estimates(tp_context *context, tp_assimilation *a,
+                                const tp_window_choice *choice, const double *known,
+                                const tp_assimilation_options *options) {
+  double uncertainty = 0;
   int count = 0;
   for (int i = 0; i < choice->count; i++) {
     const tp_assimilated_window *window =
@@ -278,6 +287,47 @@ static tp_status make_estimates(tp_context *context, tp_assimilation *a,
   }
   a->estimate_count = count;
   tp_note_number(context, "RelativeUncertainty", uncertainty);
+  return TP_OK;
+}
+
+static tp_status solve_in_windows(tp_context *context, tp_assimilation *a, const double *known,
+                                  const tp_assimilation_options *options) {
+  if (a->window_length == 0) {
+    TP_TRY(tp_stage(context, "Survey"));
+    TP_TRY(choose_window_length(context, a));
+  }
+  const tp_window_choice choice =
+      tp_schedule_choose(a->footage.frame_count, a->window_length, a->focus);
+  TP_TRY(provide_windows(context, a, &choice));
+  TP_TRY(make_estimates(context, a, &choice, known, options));
+  tp_windows_report(context, &choice, a->windows);
+  return TP_OK;
+}
+
+static double mean_square(size_t count, const double *vectors) {
+  double sum = 0;
+  for (size_t i = 0; i < count; i++) {
+    sum += tp_max(tp_dot(&vectors[3 * i], &vectors[3 * i]), 0) / (double)count;
+  }
+  return sum;
+}
+
+static bool walls_move(const tp_assimilation *a, const double *velocities) {
+  const tp_track_fit *fit = a->instant.fit;
+  return velocities && mean_square(a->walls.point_count, velocities) >
+                           RESTING_SHARE * RESTING_SHARE * mean_square(fit->count, fit->velocities);
+}
+
+static tp_status solve_with_moving_walls(tp_context *context, tp_assimilation *a,
+                                         const double *known,
+                                         const tp_assimilation_options *options) {
+  a->instant.wall_velocities = duplicate(&a->instant.arena, options->wall_velocities,
+                                         3 * a->walls.point_count * sizeof(double));
+  TP_TRY(a->instant.wall_velocities ? TP_OK : TP_OUT_OF_MEMORY(context));
+  TP_TRY(tp_estimate_init(context, &a->footage, &a->instant, NULL, known, options, a->estimates));
+  a->weights[0] = 1;
+  a->estimate_count = 1;
+  tp_moving_walls_report(context);
   return TP_OK;
 }
 
@@ -302,15 +352,12 @@ tp_status tp_assimilation_solve(tp_context *context, tp_assimilation *a, const t
   TP_TRY(adopt_settings(context, a, walls, options));
   TP_TRY(tp_instant_init(context, &a->footage, a->focus, walls_of(a), &a->instant));
   tp_network_report(context, a->instant.network);
-  if (a->window_length == 0) {
-    TP_TRY(tp_stage(context, "Survey"));
-    TP_TRY(choose_window_length(context, a));
-  }
-  const tp_window_choice choice =
-      tp_schedule_choose(a->footage.frame_count, a->window_length, a->focus);
-  TP_TRY(provide_windows(context, a, &choice));
-  TP_TRY(make_estimates(context, a, &choice, known_pressure, options));
-  tp_windows_report(context, &choice, a->windows);
+  const double *known = NULL;
+  TP_TRY(gather_known(context, a, known_pressure, options, &known));
+  TP_TRY(walls_move(a, options->wall_velocities)
+             ? solve_with_moving_walls(context, a, known, options)
+             : solve_in_windows(context, a, known, options));
+  tp_doubts_report(context, &a->instant, &options->fluid);
   const tp_track_fit *fit = a->instant.fit;
   *particles = (tp_assimilated_particles){fit->count, fit->rows, a->instant.ids, fit->positions,
                                           a->instant.network};

@@ -35,7 +35,9 @@ tp_particle_data tp_instant_data(const tp_instant *instant) {
   return (tp_particle_data){.velocities = instant->fit->velocities,
                             .accelerations = instant->fit->accelerations,
                             .acceleration_uncertainties = instant->fit->acceleration_uncertainties,
-                            .uncertainty_components = 3};
+                            .uncertainty_components = 3,
+                            .walls = instant->walls,
+                            .wall_velocities = instant->wall_velocities};
 }
 
 tp_status tp_instant_velocity_field(tp_context *context, const tp_instant *instant,
@@ -43,7 +45,8 @@ tp_status tp_instant_velocity_field(tp_context *context, const tp_instant *insta
                                     tp_meshless **field) {
   const tp_meshless_data data = {.velocities = instant->fit->velocities,
                                  .accelerations = instant->fit->accelerations,
-                                 .walls = instant->walls};
+                                 .walls = instant->walls,
+                                 .wall_velocities = instant->wall_velocities};
   tp_meshless_options options = tp_meshless_options_default();
   options.fluid = *fluid;
   return tp_meshless_create(context, network, &data, &options, field);

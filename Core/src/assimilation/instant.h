@@ -14,7 +14,8 @@ typedef struct {
   int64_t *ids;    /* [fit->count] */
   double noise[3]; /* of a position, along the world's axes; 0 if unknown */
   const tp_wall_mesh *walls;
-  tp_cloud *cloud; /* its samples are the particles of `fit` */
+  const double *wall_velocities; /* NULL: at rest */
+  tp_cloud *cloud;               /* its samples are the particles of `fit` */
   tp_network *network;
 } tp_instant;
 

@@ -1,5 +1,7 @@
 #include "assimilation/report.h"
 
+#include "trackpressure/physics.h"
+
 /* No figures, so that the same cause in the next window is not news. */
 static const char *cause(const tp_assimilated_window *window) {
   switch (window->verdict) {
@@ -19,10 +21,20 @@ static const char *cause(const tp_assimilated_window *window) {
   }
 }
 
-/* One instant leaves the model nothing to add, and the user nothing to correct. */
+/* One instant leaves the model nothing to add, and the user nothing to correct. The velocity alone
+ * does not show that: in a smooth slice of a 3D flow only the acceleration is missed. */
 static bool is_resolved_already(const tp_assimilated_window *window) {
-  const double miss = window->scores.instant[TP_CHECK_VELOCITY];
-  return window->verdict == TP_WINDOW_NO_BETTER && miss > 0 && miss < 0.01 * window->survey.speed;
+  const tp_survey *survey = &window->survey;
+  const double *misses = window->scores.instant;
+  return window->verdict == TP_WINDOW_NO_BETTER && misses[TP_CHECK_VELOCITY] > 0 &&
+         misses[TP_CHECK_VELOCITY] < 0.01 * survey->speed &&
+         misses[TP_CHECK_ACCELERATION] * survey->turnover * survey->length <
+             0.1 * survey->speed * survey->speed;
+}
+
+static void warn_of_fallback(tp_context *context, const char *reason) {
+  tp_warn(context, "The single-instant result is used in place of the assimilation, because %s.",
+          reason);
 }
 
 void tp_windows_report(tp_context *context, const tp_window_choice *choice,
@@ -34,9 +46,7 @@ void tp_windows_report(tp_context *context, const tp_window_choice *choice,
     } else if (is_resolved_already(windows[i])) {
       tp_note_text(context, "Fallback", "One instant resolves the flow");
     } else {
-      tp_warn(context,
-              "The single-instant result is used in place of the assimilation, because %s.",
-              cause(windows[i]));
+      warn_of_fallback(context, cause(windows[i]));
     }
   }
   tp_note_number(context, "AssimilatedShare", share);
@@ -57,4 +67,21 @@ void tp_windows_report(tp_context *context, const tp_window_choice *choice,
     tp_note_number(context, "ModelSteps", main->flow.step_count);
     tp_note_number(context, "ModelError", main->survey.speed * main->errors.deviation);
   }
+}
+
+void tp_moving_walls_report(tp_context *context) {
+  warn_of_fallback(context, "the walls move");
+  tp_note_number(context, "AssimilatedShare", 0);
+}
+
+void tp_doubts_report(tp_context *context, const tp_instant *instant, const tp_fluid *fluid) {
+  const tp_track_fit *fit = instant->fit;
+  tp_compressibility_report(
+      context, fluid,
+      &(tp_flow_record){.velocity_count = fit->count, .velocities = fit->velocities});
+  const tp_track_summary tracking = {
+      (double)fit->count,
+      tp_context_number(context, "TracksTooShort") + tp_context_number(context, "RowsUntracked"),
+      tp_context_number(context, "TracksShort"), tp_context_number(context, "FramesToEnd")};
+  tp_trust_report(context, &tracking);
 }
