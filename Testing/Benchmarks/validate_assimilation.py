@@ -94,8 +94,11 @@ def flows() -> None:
 def challenge() -> None:
     files = sorted(map(str, support.reference("formats/homer_da_challenge").glob("*.dat")))
     tracks = pv.ParticleTrackReader(FileName=files, LengthUnit="mm", FrameInterval=6e-4)
-    result = output(pv.AssimilateTracks(Input=tracks), time=tracks.TimestepValues[12])
-    print(f"First Data Assimilation Challenge: {checks(result)}")
+    floor = pv.Plane(Origin=[-0.06, -0.035, 0], Point1=[0.06, -0.035, 0], Point2=[-0.06, 0.035, 0])
+    for name, walls in (("with", floor), ("without", None)):
+        result = output(pv.AssimilateTracks(Input=tracks, Walls=walls),
+                        time=tracks.TimestepValues[12])
+        print(f"Data Assimilation Challenge, {name} Walls: {checks(result)}", flush=True)
 
 
 def main() -> None:
