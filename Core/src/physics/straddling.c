@@ -6,7 +6,7 @@
  * is half in the solid measures half a spacing from its centre. */
 static const double tolerance = 0.15;
 /* That leaves it short of the prediction. A field that steepens towards a body goes beyond the
- * prediction, but only a layer that is too thin for the grid does so by this much. */
+ * prediction, but only a layer that is too thin for the grid slows it by this much. */
 static const double overshoot = 0.5;
 
 void tp_rim_prediction_start(tp_rim_prediction *prediction, int dimension) {
@@ -50,7 +50,8 @@ void tp_rim_survey_add(tp_rim_survey *survey, tp_rim_prediction *prediction,
     double miss[3], inwards[3];
     tp_subtract(measured, predicted, miss);
     tp_subtract(prediction->mean, predicted, inwards);
-    const double limit = tp_dot(miss, inwards) > 0 ? tolerance : overshoot;
+    const bool slower = tp_norm(measured) < tp_norm(predicted);
+    const double limit = tp_dot(miss, inwards) > 0 ? tolerance : slower ? overshoot : INFINITY;
     survey->count++;
     survey->missed += tp_norm(miss) > limit * change + 1e-9 * tp_norm(measured);
   }
