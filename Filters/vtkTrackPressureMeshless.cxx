@@ -89,12 +89,21 @@ void vtkTrackPressureMeshless::Compute(tp::Update &update) {
   // A bad resolution is refused before the long solve.
   vtkDataSet *probe = this->LayOutProbe(update, *cloud);
 
-  tp::Owned<tp_meshless, tp_meshless_destroy> model;
-  update.Check(tp_meshless_create(update, network, &measured.Data, &options, model.Out()));
+  tp::CacheKey key = flow.Key().Add(this->Cache.Version()).Add(flow.KnownPressure);
+  key.Add(update.Input(TapsPort) != nullptr).Add(measured.Data.constraints.count);
+  for (const tp::Values &array : measured.Arrays) {
+    key.Add(array);
+  }
+  if (this->Model && key == this->ModelKey && tp_meshless_can_adjust(this->Model, &options)) {
+    update.Check(tp_meshless_adjust(update, this->Model, &options));
+  } else {
+    update.Check(tp_meshless_create(update, network, &measured.Data, &options, this->Model.Out()));
+    this->ModelKey = key;
+  }
   const bool withVelocity = measured.Data.velocities != nullptr;
-  this->Write(update, model, withVelocity, nullptr, this->Cache.Output(update, input));
+  this->Write(update, this->Model, withVelocity, nullptr, this->Cache.Output(update, input));
   if (probe) {
-    this->Write(update, model, withVelocity, tp::Positions(probe), probe);
+    this->Write(update, this->Model, withVelocity, tp::Positions(probe), probe);
   }
   this->CheckAssumptions(update, flow, update.Outputs[0]->GetAttributes(vtkDataObject::POINT));
   this->FinishWithProbe(update);

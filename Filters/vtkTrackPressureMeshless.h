@@ -60,6 +60,8 @@ private:
   int PressureForm = TP_POISSON_AUTOMATIC;
 
   tp::NetworkCache Cache;
+  tp::Owned<tp_meshless, tp_meshless_destroy> Model;
+  tp::CacheKey ModelKey;
 };
 
 #endif

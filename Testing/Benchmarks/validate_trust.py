@@ -36,6 +36,20 @@ def score(label, proxy, exact, time=None, port=0):
     pv.Delete(proxy)
 
 
+def score_wall(label, case, fluid, exact, time=None):
+    """The level is that of the volume, where `case` knows the pressure there."""
+    surface = pv.SurfacePressure(Input=case.source, Surface=case.wall, EstimateUncertainty=1,
+                                 **fluid)
+    wall, volume = (output(surface, port, time) for port in (0, 1))
+    errors = array(wall, "Pressure") - exact
+    errors -= np.nanmean(array(volume, "Pressure") - case.exact(volume) if time else errors)
+    deviations = array(wall, "PressureUncertainty")
+    print(f"  {label + ', wall':44} {100 * np.mean(abs(errors) < 2 * deviations):5.1f} % covered; "
+          f"deviations {np.sqrt(np.nanmean(deviations ** 2) / np.nanmean(errors ** 2)):.2f} times "
+          "the errors", flush=True)
+    pv.Delete(surface)
+
+
 def flows():
     def exact(result):
         return array(result, "ExactPressure")
@@ -51,8 +65,10 @@ def flows():
                                                      EstimateUncertainty=1)),
                     ("Voronoi", pv.PressureFromTracks(Input=cloud, Walls=cloud[1],
                                                       Method="Voronoi Poisson")),
-                    ("meshless", pv.MeshlessPressure(Input=cloud, Walls=cloud[1])),
-                    ("grid", pv.PressureFromGrid(Input=grid, Walls=grid[1]))):
+                    ("meshless", pv.MeshlessPressure(Input=cloud, Walls=cloud[1],
+                                                     EstimateUncertainty=1)),
+                    ("grid", pv.PressureFromGrid(Input=grid, Walls=grid[1],
+                                                 EstimateUncertainty=1))):
                 score(f"{name}, {noise:g}, {label}", proxy, exact)
 
 
@@ -74,6 +90,7 @@ def wake():
             settings = dict(Input=case.source, Walls=case.wall, **wall_cases.WAKE_FLUID)
             solver = pv.PressureFromTracks if case.tracked else pv.PressureFromGrid
             score(f"Wake, {name}", solver(EstimateUncertainty=1, **settings), case.exact, case.time)
+            score_wall(f"Wake, {name}", case, wall_cases.WAKE_FLUID, case.truth["p"], case.time)
             if name in ("tracks100", "piv16"):
                 score(f"Wake, {name}, meshless", pv.MeshlessPressure(**settings), case.exact,
                       case.time)
@@ -89,6 +106,9 @@ def mean_flows():
             score(f"Airfoil, {'noisy' if seed else 'clean'}, {label}",
                   solver(Input=case.source, Walls=case.wall, EstimateUncertainty=1, **case.fluid),
                   lambda _, case=case: case.pressure)
+        for case in (case, wall_cases.Hump(seed)):
+            score_wall(f"{type(case).__name__}, {'noisy' if seed else 'clean'}", case, case.fluid,
+                       case.wall_cp / 2)
 
 
 def split_half(label, tracks, step):

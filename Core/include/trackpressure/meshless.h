@@ -110,6 +110,15 @@ tp_status tp_meshless_create(tp_context *context, const tp_network *network,
                              tp_meshless **model);
 void tp_meshless_destroy(tp_meshless *model);
 
+/* Whether `options` differ from the model's only in the density or the reference, which need no new
+ * fit. With taps or known pressures the density does, as does a change to or from known pressures.
+ */
+bool tp_meshless_can_adjust(const tp_meshless *model, const tp_meshless_options *options);
+/* Applies such options, and repeats the fit's notes and warnings. After a failure, only adjust the
+ * model again or destroy it. */
+tp_status tp_meshless_adjust(tp_context *context, tp_meshless *model,
+                             const tp_meshless_options *options);
+
 /* Room for results, in world axes. Any array may be NULL. */
 typedef struct {
   double *pressure;           /* [count] */

@@ -162,6 +162,17 @@ void tp_note_text(tp_context *context, const char *name, const char *text) {
   store_note(context, name, text, NAN);
 }
 
+void tp_context_repeat(tp_context *context, const tp_context *from, size_t warning, size_t note) {
+  for (; warning < from->warning_count; warning++) {
+    tp_warn(context, "%s", from->warnings[warning]);
+  }
+  for (const stored_note *n = from->notes + note; n < from->notes + from->note_count; n++) {
+    if (!strstr(n->name, "Seconds")) {
+      store_note(context, n->name, n->text, n->number);
+    }
+  }
+}
+
 tp_status tp_stage(tp_context *context, const char *name) {
   const double now = tp_seconds();
   if (context->stage) {

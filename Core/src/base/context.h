@@ -39,6 +39,9 @@ static inline bool tp_is_minor(size_t count, size_t total) {
 void tp_note_number(tp_context *context, const char *name, double number);
 void tp_note_text(tp_context *context, const char *name, const char *text);
 
+/* Repeats the warnings and the notes of `from`, each from that index on, except for the times. */
+void tp_context_repeat(tp_context *context, const tp_context *from, size_t warning, size_t note);
+
 /* Ends the running stage and starts `name`, a string literal in CamelCase such as "Solve". Its
  * duration adds to the note "<name>Seconds". NULL only ends the running stage. */
 tp_status tp_stage(tp_context *context, const char *name);

@@ -35,7 +35,8 @@ static void add_row(const assessment *a, size_t block, const size_t *index, size
       const double step = at[along + 1] - at[along];
       const double here = tp_dot(gradients + 3 * from, direction);
       const double there = tp_dot(gradients + 3 * to, direction);
-      const double miss = (here + there) / 2 * step - (pressure[to] - pressure[from]);
+      const double miss =
+          tp_trapezoid_defect_share * ((here + there) / 2 * step - (pressure[to] - pressure[from]));
       if (isfinite(miss)) {
         count++;
         slopes += miss / step;
@@ -96,7 +97,11 @@ static tp_status assess_lattice(tp_context *context, tp_arena *arena, assessment
   const size_t rows = a->blocks[1] * a->blocks[2];
   TP_TRY(tp_parallel_for(context, rows, lattice->count < TP_THREADED_POINTS ? rows : 1,
                          sum_rows_of_blocks, a));
-  const tp_defect_field field = {lattice->dimension, count, a->points, NULL, a->defects, NULL};
+  const tp_defect_field field = {.dimension = lattice->dimension,
+                                 .count = count,
+                                 .points = a->points,
+                                 .defects = a->defects,
+                                 .blocks = true};
   TP_TRY(tp_trust_assess(context, &field, a->at_rim, trust));
   double squares = 0, points = 0;
   for (size_t block = 0; block < count; block++) {
@@ -129,6 +134,34 @@ static tp_status assess_graph(tp_context *context, tp_arena *arena, assessment *
   tp_defect_field field = tp_defects_on_cloud(cloud, a->defects);
   field.dimension = a->domain->dimension;
   return tp_trust_assess(context, &field, a->at_rim, trust);
+}
+
+tp_status tp_field_defects(tp_context *context, tp_arena *arena, const tp_domain *domain,
+                           const tp_field_result *result, tp_defect_field *field) {
+  double *points = TP_NEW(arena, double, 3 * domain->count);
+  tp_defect *defects = TP_NEW(arena, tp_defect, domain->count), other_end = {0};
+  TP_TRY(arena->failed ? TP_OUT_OF_MEMORY(context) : TP_OK);
+  for (size_t sample = 0; sample < domain->count; sample++) {
+    tp_domain_position(domain, sample, points + 3 * sample);
+    if (!tp_is_finite(points + 3 * sample)) {
+      tp_copy((double[3]){0}, points + 3 * sample);
+    }
+  }
+  for (size_t sample = 0; sample < domain->count; sample++) {
+    tp_index room[6];
+    size_t count = 0;
+    const tp_index *links = tp_domain_links(domain, sample, room, &count);
+    for (size_t k = 0; k < count; k++) {
+      const size_t ends[2] = {sample, (size_t)links[k]};
+      tp_defects_add_trapezoid(
+          domain->dimension, points, result->gradients, result->pressure, ends,
+          1 / sqrt(tp_distance_squared(points + 3 * sample, points + 3 * ends[1])),
+          defects + sample, &other_end);
+    }
+  }
+  *field = (tp_defect_field){
+      .dimension = domain->dimension, .count = domain->count, .points = points, .defects = defects};
+  return TP_OK;
 }
 
 tp_status tp_field_trust_note(tp_context *context, const tp_domain *domain,

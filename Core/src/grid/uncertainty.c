@@ -7,6 +7,7 @@
 #include "grid/derivatives.h"
 #include "grid/momentum.h"
 #include "grid/smoothing.h"
+#include "grid/trust.h"
 
 /* The estimate itself is then uncertain by an eighth. */
 enum { REALISATIONS = 32 };
@@ -22,19 +23,20 @@ typedef struct {
   double *gradient_errors, *pressure_errors;
 } job;
 
-/* Integrates the gradient errors and adds `share` of the squared result to the variances. */
-static tp_status add_variance(tp_context *context, const job *work, double share) {
+/* Integrates the gradient errors and adds `share` of the squared result to `variances`. */
+static tp_status add_variance(tp_context *context, const job *work, double share,
+                              double *variances) {
   for (size_t i = 0; i < 3 * work->domain->count; i++) {
     double *error = work->gradient_errors + i;
     *error = !isfinite(work->result->gradients[i]) ? NAN : isfinite(*error) ? *error : 0;
   }
   tp_solver_options solver = tp_solver_options_default();
-  solver.tolerance = 1e-4;
+  solver.tolerance = 1e-3;
   TP_TRY(tp_integration_solve(context, work->integration, &solver, work->gradient_errors, NULL,
                               work->pressure_errors));
   tp_level_remove(work->level, work->pressure_errors);
   for (size_t sample = 0; sample < work->domain->count; sample++) {
-    work->result->uncertainty[sample] += share * pow(work->pressure_errors[sample], 2);
+    variances[sample] += share * pow(work->pressure_errors[sample], 2);
   }
   return TP_OK;
 }
@@ -98,7 +100,29 @@ static tp_status add_realisation(tp_context *context, const job *work, int numbe
   for (size_t i = 0; i < 3 * work->domain->count; i++) {
     work->gradient_errors[i] -= work->result->gradients[i];
   }
-  return add_variance(context, work, 1.0 / REALISATIONS);
+  return add_variance(context, work, 1.0 / REALISATIONS, work->result->uncertainty);
+}
+
+/* The defects show noise as well, so they count where they show more than it. */
+static tp_status cover_defects(tp_context *context, tp_arena *arena, const job *work) {
+  const size_t count = work->domain->count;
+  double *variances = TP_NEW(arena, double, count);
+  tp_defect_field field;
+  TP_TRY(tp_field_defects(context, arena, work->domain, work->result, &field));
+  tp_kdtree *tree = NULL;
+  TP_TRY(tp_kdtree_create(context, count, field.points, &tree));
+  field.tree = tree;
+  const float *splits = tp_defects_split(arena, &field);
+  tp_status status = arena->failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
+  for (int draw = 0; status == TP_OK && draw < REALISATIONS; draw++) {
+    tp_defects_draw(&field, splits, draw, work->gradient_errors);
+    status = add_variance(context, work, 1.0 / REALISATIONS, variances);
+  }
+  for (size_t sample = 0; status == TP_OK && sample < count; sample++) {
+    work->result->uncertainty[sample] = fmax(work->result->uncertainty[sample], variances[sample]);
+  }
+  tp_kdtree_destroy(tree);
+  return status;
 }
 
 /* The trapezoid rule overstates a link's mean gradient by h² f'' / 12. Sums over the links give
@@ -171,15 +195,17 @@ static tp_status estimate(tp_context *context, tp_context *quiet, tp_arena *aren
   tp_context_set_threads(quiet, tp_threads(context));
   double *uncertainty = work->result->uncertainty;
   memset(uncertainty, 0, domain->count * sizeof(double));
-  tp_domain narrowed;
-  TP_TRY(tp_domain_narrow(context, arena, domain, work->result->gradients, 3, &narrowed));
-  TP_TRY(tp_differentiate(context, &narrowed, work->result->gradients, 3, find_quadrature_errors,
-                          work));
-  tp_status status = add_variance(quiet, work, 1);
+  tp_status status = TP_OK;
   for (int number = 0; status == TP_OK && number < REALISATIONS; number++) {
     TP_TRY(tp_progress(context, (double)number / REALISATIONS));
     status = add_realisation(quiet, work, number);
   }
+  status = status == TP_OK ? cover_defects(quiet, arena, work) : status;
+  tp_domain narrowed;
+  TP_TRY(tp_domain_narrow(context, arena, domain, work->result->gradients, 3, &narrowed));
+  TP_TRY(tp_differentiate(context, &narrowed, work->result->gradients, 3, find_quadrature_errors,
+                          work));
+  status = status == TP_OK ? add_variance(quiet, work, 1, uncertainty) : status;
   for (size_t sample = 0; sample < domain->count; sample++) {
     uncertainty[sample] = sqrt(uncertainty[sample]);
   }

@@ -168,16 +168,21 @@ static double variation(tp_regions regions, size_t count, const double *values,
 static tp_status check_pressure(tp_dense_run *run) {
   const size_t count = run->problem->nodes.count;
   const tp_regions regions = run->solution->regions;
-  comparison c = {run->solution, TP_NEW(&run->arena, double, count),
-                  TP_NEW(&run->arena, double, count)};
+  comparison c = {.solution = run->solution,
+                  .partition = TP_NEW(&run->arena, double, count),
+                  .difference = TP_NEW(&run->solution->arena, double, count)};
   tp_region_mean *means = TP_NEW(&run->arena, tp_region_mean, regions.count);
-  if (run->arena.failed) {
+  if (run->arena.failed || !c.difference) {
     return TP_OUT_OF_MEMORY(run->context);
   }
   TP_TRY(tp_parallel_for(run->context, count, 64, compare_nodes, &c));
   const double whole = variation(regions, count, c.partition, means);
   const double ratio = whole > 0 ? sqrt(variation(regions, count, c.difference, means) / whole) : 0;
   tp_note_number(run->context, "DifferenceFromPartition", ratio);
+  tp_note_number(run->context, "RelativeUncertainty",
+                 hypot(tp_context_number(run->context, "RelativeUncertainty"), ratio));
+  run->solution->errors.biases[0].values = c.difference;
+  run->solution->errors.biases[0].weight = 1;
   if (ratio > 0.1) {
     tp_warn(run->context,
             "The dense pressure differs by %.0f %% from that of the Partition of Unity, which is "
@@ -221,7 +226,5 @@ tp_status tp_dense_solve(tp_context *context, tp_solution *solution) {
   tp_blas_set_threads(blas_threads);
   tp_arena_release(&run.system.arena);
   tp_arena_release(&run.arena);
-  /* Resampling then repeats the tolerance instead of the search for it. */
-  solution->problem->options.dense = run.options.dense;
   return status;
 }

@@ -141,22 +141,28 @@ static void report_imbalance(const integration *s, double imbalance) {
   }
 }
 
-static tp_status note_trust(integration *s, const double *pressure, double imbalance) {
+static tp_status assess_errors(integration *s, const double *pressure) {
   const tp_problem *problem = s->solution->problem;
+  const double density = problem->options.fluid.density;
   tp_defect *defects = TP_NEW(&s->arena, tp_defect, s->nodes->count);
   TP_TRY(defects ? TP_OK : TP_OUT_OF_MEMORY(s->context));
   tp_defects_on_network(s->network, s->weights, s->increments, NULL, pressure, defects);
+  /* A fit that is a gradient by design leaves few defects, so its residuals have to speak. */
+  const double *residuals = problem->measured[TP_MEASURED_ACCELERATION].residuals;
+  for (size_t i = 0; residuals && i < s->nodes->count; i++) {
+    defects[i].scatter = 0.55 * pow(density * tp_norm(residuals + 3 * i), 2);
+  }
   const tp_defect_field field = tp_defects_on_cloud(s->network->cloud, defects);
-  tp_trust trust = {.variance = tp_trust_variance(s->nodes->count, 1, pressure,
-                                                  problem->measured[TP_MEASURED_VELOCITY].values,
-                                                  problem->options.fluid.density),
+  tp_trust trust = {.variance =
+                        tp_trust_variance(s->nodes->count, 1, pressure,
+                                          problem->measured[TP_MEASURED_VELOCITY].values, density),
                     .source = problem->options.source};
   TP_TRY(tp_trust_assess(s->context, &field, NULL, &trust));
-  if (tp_is_creeping(viscous_share(s))) {
-    trust.parts.from_defects += pow(tp_creeping_error(imbalance), 2) * trust.variance;
-  }
   tp_trust_note(s->context, &trust);
-  return TP_OK;
+  return problem->options.estimate_uncertainty
+             ? tp_error_fields_draw(s->context, &s->solution->arena, s->network, &field,
+                                    s->integrator, &s->solution->errors)
+             : TP_OK;
 }
 
 static tp_status fit_pressure(integration *s, const double *pressure) {
@@ -205,9 +211,8 @@ static tp_status integrate(integration *s) {
   TP_TRY(tp_integrator_create(s->context, &graph, s->known, &s->integrator));
   TP_TRY(
       tp_integrator_solve(s->context, s->integrator, options, s->increments, s->known, pressure));
-  const double imbalance = tp_imbalance(&graph, s->increments, 1, pressure);
-  report_imbalance(s, imbalance);
-  TP_TRY(note_trust(s, pressure, imbalance));
+  report_imbalance(s, tp_imbalance(&graph, s->increments, 1, pressure));
+  TP_TRY(assess_errors(s, pressure));
   TP_TRY(tp_stage(s->context, "FitPressure"));
   return fit_pressure(s, pressure);
 }

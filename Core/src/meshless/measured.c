@@ -6,7 +6,9 @@ static tp_status start(tp_context *context, tp_problem *problem, int which, tp_s
   tp_measured *measured = problem->measured + which;
   measured->sites = sites;
   measured->values = TP_NEW(&problem->arena, double, 3 * sites.count);
-  measured->residuals = TP_NEW(&problem->arena, double, 3 * sites.count);
+  if (which == TP_MEASURED_ACCELERATION) {
+    measured->residuals = TP_NEW(&problem->arena, double, 3 * sites.count);
+  }
   return problem->arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
 }
 

@@ -7,27 +7,25 @@
 struct tp_meshless {
   tp_problem problem;
   tp_solution solution;
-  double *deviations; /* [node count], or NULL */
+  tp_meshless_options asked;
+  tp_context *report; /* the notes and the warnings of the fit */
 };
 
 static tp_status build(tp_context *context, const tp_network *network, const tp_meshless_data *data,
                        const tp_meshless_options *options, tp_meshless *model) {
   tp_problem *problem = &model->problem;
-  TP_TRY(tp_stage(context, "Constraints"));
+  const size_t warnings = tp_context_warning_count(context), notes = tp_context_note_count(context);
+  model->asked = *options;
+  model->report = tp_context_create();
+  TP_TRY(model->report ? tp_stage(context, "Constraints") : TP_OUT_OF_MEMORY(context));
   TP_TRY(tp_problem_prepare(context, network, data, options, problem));
   tp_note_text(context, "GradientFrom", tp_gradient_source_name(problem->options.source));
   tp_note_text(context, "Method",
                problem->options.formulation == TP_MESHLESS_DENSE ? "Dense" : "Partition of Unity");
   tp_note_number(context, "TapsUsed", (double)problem->tap_count);
   TP_TRY(tp_solution_find(context, problem, &model->solution));
-  if (options->estimate_uncertainty) {
-    TP_TRY(tp_stage(context, "Uncertainty"));
-    model->deviations = TP_NEW(&problem->arena, double, problem->nodes.count);
-    if (!model->deviations) {
-      return TP_OUT_OF_MEMORY(context);
-    }
-    TP_TRY(tp_resample_pressure(context, &model->solution, model->deviations));
-  }
+  tp_context_repeat(model->report, context, warnings, notes);
+  TP_TRY(tp_solution_level(context, &model->solution, options->fluid.density, &options->reference));
   return tp_stage(context, NULL);
 }
 
@@ -44,8 +42,28 @@ tp_status tp_meshless_create(tp_context *context, const tp_network *network,
   return status;
 }
 
+bool tp_meshless_can_adjust(const tp_meshless *model, const tp_meshless_options *options) {
+  const bool scales =
+      model->problem.prescribed_count == 0 || model->problem.options.source == TP_GRADIENT_GIVEN;
+  return tp_meshless_options_fit_alike(&model->asked, options) &&
+         (scales || options->fluid.density == model->asked.fluid.density);
+}
+
+tp_status tp_meshless_adjust(tp_context *context, tp_meshless *model,
+                             const tp_meshless_options *options) {
+  TP_TRY(tp_meshless_options_check(context, options));
+  if (!tp_meshless_can_adjust(model, options)) {
+    return TP_FAIL(context, TP_ERROR_ARGUMENT,
+                   "These options need another fit. Call tp_meshless_create with them.");
+  }
+  tp_context_repeat(context, model->report, 0, 0);
+  TP_TRY(tp_solution_level(context, &model->solution, options->fluid.density, &options->reference));
+  return tp_stage(context, NULL);
+}
+
 void tp_meshless_destroy(tp_meshless *model) {
   if (model) {
+    tp_context_destroy(model->report);
     tp_solution_release(&model->solution);
     tp_problem_release(&model->problem);
     free(model);
@@ -101,7 +119,7 @@ static void evaluate_point(const evaluation *e, size_t i, const double *point, t
                              values->pressure_gradients + 3 * i);
   }
   if (values->uncertainty) {
-    values->uncertainty[i] = solved && e->model->deviations ? e->model->deviations[node] : NAN;
+    values->uncertainty[i] = solved && solution->deviations ? solution->deviations[node] : NAN;
   }
   if (values->regions) {
     values->regions[i] = solved ? solution->regions.of_node[node] : TP_NONE;

@@ -1,6 +1,8 @@
 #include <string.h>
 
+#include "base/vector.h"
 #include "meshless/problem.h"
+#include "solve/options.h"
 
 tp_meshless_options tp_meshless_options_default(void) {
   return (tp_meshless_options){.fluid = tp_fluid_default(),
@@ -98,4 +100,27 @@ tp_status tp_meshless_source(tp_context *context, size_t count, const tp_meshles
                              tp_gradient_source *source, bool *usable) {
   const tp_particle_data measured = tp_meshless_measurements(data);
   return tp_particle_source(context, count, &measured, source, usable);
+}
+
+static bool dense_alike(const tp_dense_options *a, const tp_dense_options *b) {
+  return memcmp(a->cluster_sizes, b->cluster_sizes, sizeof a->cluster_sizes) == 0 &&
+         a->overlap == b->overlap && a->largest_shape_factor == b->largest_shape_factor &&
+         a->divergence_penalty == b->divergence_penalty &&
+         a->velocity_tolerance == b->velocity_tolerance &&
+         a->pressure_tolerance == b->pressure_tolerance;
+}
+
+bool tp_meshless_options_fit_alike(const tp_meshless_options *a, const tp_meshless_options *b) {
+  return a->source == b->source && a->fluid.kinematic_viscosity == b->fluid.kinematic_viscosity &&
+         (a->reference.mode == TP_REFERENCE_KNOWN_PRESSURE) ==
+             (b->reference.mode == TP_REFERENCE_KNOWN_PRESSURE) &&
+         tp_distance_squared(a->convection_velocity, b->convection_velocity) == 0 &&
+         a->formulation == b->formulation && a->wall_condition == b->wall_condition &&
+         a->divergence_free == b->divergence_free && a->reject_outliers == b->reject_outliers &&
+         a->estimate_uncertainty == b->estimate_uncertainty && a->seed == b->seed &&
+         a->constraint_spacing == b->constraint_spacing && a->patch_points == b->patch_points &&
+         tp_solver_options_alike(&a->solver, &b->solver) && dense_alike(&a->dense, &b->dense) &&
+         a->polynomial_degree == b->polynomial_degree &&
+         a->outline_constraints == b->outline_constraints && a->noise_filter == b->noise_filter &&
+         a->pressure_form == b->pressure_form;
 }

@@ -29,10 +29,6 @@ static tp_status list_taps(tp_context *context, const tp_meshless_data *data, tp
             "far from the data.",
             data->tap_count - problem->tap_count, data->tap_count);
   }
-  const tp_reference_mode mode = problem->options.reference.mode;
-  if (problem->tap_count > 0 && (mode == TP_REFERENCE_POINT || mode == TP_REFERENCE_BERNOULLI)) {
-    tp_warn(context, "The Taps set the level of the pressure, so the Reference was not used.");
-  }
   return TP_OK;
 }
 

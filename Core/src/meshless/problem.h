@@ -50,6 +50,9 @@ tp_status tp_problem_prepare(tp_context *context, const tp_network *network,
                              tp_problem *problem);
 void tp_problem_release(tp_problem *problem);
 
+/* Whether they differ in nothing but the density and a reference other than known pressures. */
+bool tp_meshless_options_fit_alike(const tp_meshless_options *a, const tp_meshless_options *b);
+
 /* The measurements of `data`, as every method takes them. */
 tp_particle_data tp_meshless_measurements(const tp_meshless_data *data);
 

@@ -40,6 +40,8 @@ void tp_pressure_at(const tp_solution *solution, const double *point, tp_index n
   } else {
     tp_partition_evaluate(solution->pressure, place, TP_DIFFERENTIATE_BLEND, jet);
   }
+  jet->value[0] *= solution->scale;
+  tp_scale(solution->scale, jet->gradient[0], jet->gradient[0]);
   if (solution->corrections) {
     corrector c = {solution, point, node, jet};
     tp_kdtree_within(problem->prescribed_tree, point, problem->prescribed_reach, add_correction,
@@ -52,7 +54,7 @@ void tp_pressure_at(const tp_solution *solution, const double *point, tp_index n
 
 typedef struct {
   tp_solution *solution;
-  double *corrections, *shifts, *pressure, *known;
+  double *corrections, *shifts, *pressure, *unshifted, *known;
   double *points, *gradients, *velocities; /* [node count][3], world */
 } leveller;
 
@@ -77,7 +79,7 @@ static bool sample_nodes(void *shared, int thread, size_t first, size_t end) {
     const tp_query_point place = tp_site_place(&problem->nodes, node);
     tp_jet jet;
     tp_pressure_at(l->solution, place.point, (tp_index)node, &jet);
-    l->pressure[node] = l->solution->node_pressure[node] = jet.value[0];
+    l->pressure[node] = l->unshifted[node] = jet.value[0];
     l->known[node] = NAN;
     tp_frame_point_to_world(frame, place.point, l->points + 3 * node);
     tp_frame_vector_to_world(frame, jet.gradient[0], l->gradients + 3 * node);
@@ -130,24 +132,27 @@ static tp_status meet_prescribed(tp_context *context, leveller *l, tp_arena *scr
   return TP_OK;
 }
 
-static tp_status set_levels(tp_context *context, tp_solution *solution, tp_arena *scratch) {
+static tp_status set_levels(tp_context *context, tp_solution *solution, tp_arena *scratch,
+                            double density, tp_reference reference, tp_level **level) {
   const tp_problem *problem = solution->problem;
   const size_t count = problem->nodes.count;
   const tp_index *regions = solution->regions.of_node;
-  tp_reference reference = problem->options.reference;
+  if (problem->tap_count > 0 &&
+      (reference.mode == TP_REFERENCE_POINT || reference.mode == TP_REFERENCE_BERNOULLI)) {
+    tp_warn(context, "The Taps set the level of the pressure, so the Reference was not used.");
+  }
   reference.mode = problem->prescribed_count > 0 ? TP_REFERENCE_KNOWN_PRESSURE : reference.mode;
   const bool bernoulli = reference.mode == TP_REFERENCE_BERNOULLI && solution->velocity;
-  solution->node_pressure = TP_NEW(&solution->arena, double, count);
-  solution->levels = TP_NEW(&solution->arena, double, solution->regions.count);
   leveller l = {.solution = solution,
-                .corrections = TP_NEW(&solution->arena, double, problem->prescribed_count),
+                .corrections = TP_NEW(&solution->levelled, double, problem->prescribed_count),
                 .shifts = TP_NEW(scratch, double, solution->regions.count),
                 .pressure = TP_NEW(scratch, double, count),
+                .unshifted = TP_NEW(scratch, double, count),
                 .known = TP_NEW(scratch, double, count),
                 .points = TP_NEW(scratch, double, 3 * count),
                 .gradients = TP_NEW(scratch, double, 3 * count),
                 .velocities = bernoulli ? TP_NEW(scratch, double, 3 * count) : NULL};
-  if (solution->arena.failed || scratch->failed) {
+  if (solution->levelled.failed || scratch->failed) {
     return TP_OUT_OF_MEMORY(context);
   }
   TP_TRY(meet_prescribed(context, &l, scratch));
@@ -162,11 +167,11 @@ static tp_status set_levels(tp_context *context, tp_solution *solution, tp_arena
                                 .gradients = l.gradients,
                                 .known = l.known,
                                 .velocities = l.velocities,
-                                .density = problem->options.fluid.density};
-  TP_TRY(tp_reference_apply(context, &reference, &field, l.pressure, NULL));
+                                .density = density};
+  TP_TRY(tp_reference_apply(context, &reference, &field, l.pressure, level));
   for (size_t node = 0; node < count; node++) {
     if (isfinite(l.pressure[node])) {
-      l.shifts[regions[node]] = l.pressure[node] - solution->node_pressure[node];
+      l.shifts[regions[node]] = l.pressure[node] - l.unshifted[node];
     }
   }
   if (reference.mode == TP_REFERENCE_POINT) {
@@ -175,15 +180,35 @@ static tp_status set_levels(tp_context *context, tp_solution *solution, tp_arena
   for (size_t region = 0; region < solution->regions.count; region++) {
     solution->levels[region] += l.shifts[region];
   }
-  for (size_t node = 0; node < count; node++) {
-    solution->node_pressure[node] += regions[node] == TP_NONE ? 0 : l.shifts[regions[node]];
-  }
   return TP_OK;
+}
+
+tp_status tp_solution_level(tp_context *context, tp_solution *solution, double density,
+                            const tp_reference *reference) {
+  const tp_meshless_options *fitted = &solution->problem->options;
+  TP_TRY(tp_stage(context, "Reference"));
+  tp_arena_release(&solution->levelled);
+  solution->scale = fitted->source == TP_GRADIENT_GIVEN ? 1 : density / fitted->fluid.density;
+  solution->levels = TP_NEW(&solution->levelled, double, solution->regions.count);
+  solution->corrections = NULL;
+  solution->deviations =
+      solution->errors.draws ? TP_NEW(&solution->levelled, double, solution->errors.count) : NULL;
+  tp_arena scratch = {0};
+  tp_level *level = NULL;
+  tp_status status = set_levels(context, solution, &scratch, density, *reference, &level);
+  if (status == TP_OK && solution->deviations) {
+    status = tp_error_fields_sum(context, &solution->errors, solution->scale, level,
+                                 solution->deviations);
+  }
+  tp_level_destroy(level);
+  tp_arena_release(&scratch);
+  return status;
 }
 
 tp_status tp_solution_find(tp_context *context, tp_problem *problem, tp_solution *solution) {
   const bool dense = problem->options.formulation == TP_MESHLESS_DENSE;
   solution->problem = problem;
+  solution->scale = 1;
   if (dense) {
     TP_TRY(tp_dense_check(context, problem));
   }
@@ -199,14 +224,7 @@ tp_status tp_solution_find(tp_context *context, tp_problem *problem, tp_solution
                    "No point has both neighbours and a finite pressure gradient. Check the arrays "
                    "that Gradient From uses, and their units.");
   }
-  if (dense) {
-    TP_TRY(tp_dense_solve(context, solution));
-  }
-  TP_TRY(tp_stage(context, "Reference"));
-  tp_arena scratch = {0};
-  const tp_status status = set_levels(context, solution, &scratch);
-  tp_arena_release(&scratch);
-  return status;
+  return dense ? tp_dense_solve(context, solution) : TP_OK;
 }
 
 void tp_solution_release(tp_solution *solution) {
@@ -214,5 +232,6 @@ void tp_solution_release(tp_solution *solution) {
   tp_partition_destroy(solution->normal_velocity);
   tp_partition_destroy(solution->forcing);
   tp_partition_destroy(solution->pressure);
+  tp_arena_release(&solution->levelled);
   tp_arena_release(&solution->arena);
 }

@@ -4,6 +4,7 @@
 
 #include "meshless/gaussians.h"
 #include "meshless/problem.h"
+#include "physics/error_fields.h"
 
 /* With the forcing g, the momentum equation reads ∇p = -ρ (g + (u - c)·∇u - ν∇²u). If the
  * acceleration or the gradient was measured, g holds the whole bracket, or in a creeping flow all
@@ -17,13 +18,21 @@ typedef struct {
   const double *velocity_weights, *pressure_weights;
   bool creeping; /* the viscous term outweighs the measured acceleration */
   tp_regions regions;
+  tp_error_fields errors; /* with the uncertainty */
+
+  /* What follows the density and the reference. */
+  tp_arena levelled;
+  double scale;        /* of the fitted pressure */
   double *levels;      /* [regions.count], added to the pressure */
   double *corrections; /* [prescribed_count]: what the fit misses at each prescribed pressure */
-  double *node_pressure;
+  double *deviations;  /* [node count], or NULL */
 } tp_solution;
 
 /* `solution` starts zeroed, and is released by the caller also after a failure. */
 tp_status tp_solution_find(tp_context *context, tp_problem *problem, tp_solution *solution);
+/* Comes next, and may be repeated. A solution with prescribed pressures must keep its density. */
+tp_status tp_solution_level(tp_context *context, tp_solution *solution, double density,
+                            const tp_reference *reference);
 void tp_solution_release(tp_solution *solution);
 
 /* The stages, in order. */
@@ -51,9 +60,5 @@ tp_momentum tp_momentum_at(const tp_solution *solution, tp_query_point place);
 
 /* The pressure, in the first component, at a `point` for which `node` speaks. */
 void tp_pressure_at(const tp_solution *solution, const double *point, tp_index node, tp_jet *jet);
-
-/* One standard deviation of the pressure at each node, into `deviations` [node count]. */
-tp_status tp_resample_pressure(tp_context *context, const tp_solution *solution,
-                               double *deviations);
 
 #endif

@@ -3,35 +3,6 @@
 #include "base/parallel.h"
 #include "base/vector.h"
 
-typedef struct {
-  const tp_network *network;
-  const double *gradients;
-  double *increments;
-} trapezoid_rule;
-
-static bool apply_trapezoid_rule(void *shared, int thread, size_t first, size_t end) {
-  (void)thread;
-  const trapezoid_rule *rule = shared;
-  const double *points = rule->network->cloud->points, *heights = rule->network->cloud->heights;
-  for (size_t link = first; link < end; link++) {
-    const tp_index from = rule->network->links[2 * link], to = rule->network->links[2 * link + 1];
-    double step[3];
-    tp_subtract(points + 3 * to, points + 3 * from, step);
-    step[2] += heights ? heights[to] - heights[from] : 0;
-    const double increment =
-        (tp_dot(rule->gradients + 3 * from, step) + tp_dot(rule->gradients + 3 * to, step)) / 2;
-    rule->increments[link] = isfinite(increment) ? increment : 0;
-  }
-  return true;
-}
-
-tp_status tp_trapezoid_increments(tp_context *context, const tp_network *network,
-                                  const double *gradients, double *increments) {
-  trapezoid_rule rule = {.network = network, .gradients = gradients};
-  rule.increments = increments;
-  return tp_parallel_for(context, network->link_count, 65536, apply_trapezoid_rule, &rule);
-}
-
 /* The pressure also varies across a sheet that is not quite flat, so that is fitted in 3D. */
 static const tp_cloud *with_heights(tp_arena *arena, const tp_cloud *cloud) {
   double highest = 0;
@@ -69,22 +40,48 @@ typedef struct {
   size_t *first_link;     /* [node_count + 1] */
   unsigned char *slot_of; /* [node_count]: 1 + the place in the patch at hand, or 0 */
   double *increments, *scatter;
-  float *support; /* [link_count]: the sum of the patches' weights */
+  double (*residuals)[2]; /* [patches]: the sums of their weights and of their weighted squares */
+  float *support;         /* [link_count]: the sum of the patches' weights */
 } link_blend;
+
+/* The rows of the nodes at home in a patch, but for those that a wall's layer puts in doubt. */
+static int find_home_rows(const tp_field_fit *field, size_t index, int dimension, int *rows) {
+  const tp_node_patch patch = tp_patches_at(&field->patches, index);
+  const tp_layer_doubt *doubts = field->observations.doubts;
+  int count = 0;
+  for (int row = 0; row < dimension * patch.count; row++) {
+    const tp_index node = patch.members[row % patch.count];
+    rows[count] = row;
+    count += field->patches.home[node] == (tp_index)index && !(doubts && doubts[node].variance > 0);
+  }
+  return count;
+}
+
+static void add_residuals(const link_blend *b, size_t index, const tp_process_fit *fit, int count,
+                          const int *rows) {
+  const tp_node_patch patch = tp_patches_at(&b->field->patches, index);
+  const tp_process_data *data = &b->field->observations;
+  for (const int *row = rows; row < rows + count; row++) {
+    const size_t node = (size_t)patch.members[*row % patch.count];
+    if (tp_is_finite(data->values + 3 * node) && !(data->ignored && data->ignored[node])) {
+      const double weight =
+          data->variances ? 1 / data->variances[3 * node + *row / patch.count] : 1;
+      b->residuals[index][0] += weight;
+      b->residuals[index][1] += pow(weight * fit->noise[*row] * fit->coefficients[*row], 2);
+    }
+  }
+}
 
 /* The error that the gaps between the points cause, for the nodes at home in a fitted patch.
  * Leaving a point out opens a gap larger than those that the fit has to bridge. The smoother the
  * field, the more that overstates the error; the factors come from flows of known pressure. */
-static void add_scatter(const link_blend *b, size_t index, tp_process_fit *fit) {
-  if (b->field->model.noise > 1.5) { /* the gaps then add nothing to the noise */
+static void add_scatter(const link_blend *b, size_t index, tp_process_fit *fit, int count,
+                        const int *rows) {
+  /* In a large cloud, the gaps add nothing to so much noise. */
+  if (b->field->model.noise > 1.5 && b->network->cloud->node_count > 20000) {
     return;
   }
   const tp_node_patch patch = tp_patches_at(&b->field->patches, index);
-  int rows[TP_LARGEST_BASIS] = {0}, count = 0;
-  for (int row = 0; row < fit->basis.dimension * patch.count; row++) {
-    rows[count] = row;
-    count += b->field->patches.home[patch.members[row % patch.count]] == (tp_index)index;
-  }
   double precisions[TP_LARGEST_BASIS];
   tp_regression_precisions(fit, count, rows, precisions);
   for (int k = 0; k < count; k++) {
@@ -106,7 +103,10 @@ static void integrate_patch(void *shared, int thread, size_t index, double *resu
   if (tp_regression_fit(fit, cloud, patch, &b->field->observations, &b->field->model)) {
     tp_regression_potentials(fit, cloud, patch, results);
     tp_patch_weights(cloud, patch, results + patch.count);
-    add_scatter(b, index, fit);
+    int rows[TP_LARGEST_BASIS] = {0};
+    const int count = find_home_rows(b->field, index, fit->basis.dimension, rows);
+    add_residuals(b, index, fit, count, rows);
+    add_scatter(b, index, fit, count, rows);
   }
 }
 
@@ -139,7 +139,7 @@ static void blend_patch(void *shared, size_t index, const double *potentials) {
 
 tp_status tp_regression_increments(tp_context *context, const tp_network *network,
                                    const tp_field_fit *fit, double *increments, double *weights,
-                                   double *scatter) {
+                                   double *scatter, double *mean_variance) {
   const size_t node_count = network->cloud->node_count;
   tp_arena arena = {0};
   link_blend b = {.network = network,
@@ -147,6 +147,7 @@ tp_status tp_regression_increments(tp_context *context, const tp_network *networ
                   .fits = tp_regressions_create(context, &arena, fit->patches.size),
                   .first_link = TP_NEW(&arena, size_t, node_count + 1),
                   .slot_of = TP_NEW(&arena, unsigned char, node_count),
+                  .residuals = (double(*)[2])TP_NEW(&arena, double, 2 * fit->patches.count),
                   .support = TP_NEW(&arena, float, network->link_count)};
   b.increments = increments;
   b.scatter = scatter;
@@ -164,6 +165,12 @@ tp_status tp_regression_increments(tp_context *context, const tp_network *networ
     const double half = 0.2;
     weights[link] *= (b.support[link] + 0.005 * half) / (b.support[link] + half);
   }
+  double weight = 0, squares = 0;
+  for (size_t patch = 0; status == TP_OK && patch < fit->patches.count; patch++) {
+    weight += b.residuals[patch][0];
+    squares += b.residuals[patch][1];
+  }
+  *mean_variance = weight > 0 ? network->cloud->frame.dimension * squares / (weight * weight) : 0;
   tp_arena_release(&arena);
   return status;
 }

@@ -75,7 +75,8 @@ tp_status tp_pressure_find_links(tp_context *context, tp_pressure *pressure, tp_
     }
   }
   TP_TRY(tp_trapezoid_increments(context, network, forcing, links->increments));
-  return regression ? tp_regression_increments(context, network, &pressure->regression,
-                                               links->increments, links->weights, links->scatter)
-                    : TP_OK;
+  return regression
+             ? tp_regression_increments(context, network, &pressure->regression, links->increments,
+                                        links->weights, links->scatter, &links->mean_variance)
+             : TP_OK;
 }

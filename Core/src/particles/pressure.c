@@ -6,6 +6,7 @@
 #include "particles/increments.h"
 #include "particles/state.h"
 #include "solve/imbalance.h"
+#include "solve/options.h"
 
 static tp_status gather(tp_context *context, const tp_particle_data *data, tp_pressure *p) {
   const tp_cloud *cloud = p->network->cloud;
@@ -107,11 +108,9 @@ static tp_status integrate(tp_context *context, tp_pressure *p) {
 
 /* A solve that fell short is repeated, and so warns again. */
 static bool integral_serves(const tp_integral_stage *integral, const tp_pressure_options *options) {
-  const tp_solver_options *old = &integral->solver, *new = &options->solver;
-  return integral->integrator && integral->residual <= new->tolerance &&
+  return integral->integrator && integral->residual <= options->solver.tolerance &&
          integral->prescribed == (options->reference.mode == TP_REFERENCE_KNOWN_PRESSURE) &&
-         old->solver == new->solver && old->tolerance == new->tolerance &&
-         old->maximum_iterations == new->maximum_iterations && old->relaxation == new->relaxation;
+         tp_solver_options_alike(&integral->solver, &options->solver);
 }
 
 static tp_status update_stages(tp_context *context, tp_pressure *p,
@@ -134,7 +133,7 @@ static tp_status update_stages(tp_context *context, tp_pressure *p,
     TP_TRY(integrate(context, p));
     TP_TRY(tp_pressure_assess(context, p));
   }
-  if (options->estimate_uncertainty && !p->integral.error_draws) {
+  if (options->estimate_uncertainty && !p->integral.errors.draws) {
     TP_TRY(tp_pressure_draw_errors(context, p));
   }
   return TP_OK;
@@ -197,8 +196,10 @@ static tp_status apply_reference(tp_context *context, tp_pressure *p,
   tp_status status =
       set_level(context, &scratch, p, options, p->has_uncertainty ? &p->level : NULL);
   if (status == TP_OK && p->has_uncertainty) {
-    status = tp_pressure_provide(p, &p->uncertainty, 1) ? tp_pressure_sum_errors(context, p)
-                                                        : TP_OUT_OF_MEMORY(context);
+    status =
+        tp_pressure_provide(p, &p->uncertainty, 1)
+            ? tp_error_fields_sum(context, &p->integral.errors, p->scale, p->level, p->uncertainty)
+            : TP_OUT_OF_MEMORY(context);
   }
 
   tp_arena_release(&scratch);

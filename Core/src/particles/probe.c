@@ -177,7 +177,7 @@ static double uncertainty_at(const probing *p, const donors *d) {
   double variance = 0, slope_variance = 0;
   for (int k = 0; k < d->count; k++) {
     variance += d->weights[k] * pow(solution->uncertainty[d->nodes[k]], 2);
-    slope_variance += solution->slope_variances[d->nodes[k]] / d->count;
+    slope_variance += solution->integral.errors.slope_variances[d->nodes[k]] / d->count;
   }
   const double way = solution->scale * spacing_at(p, d->nodes[0]) * d->distance * d->distance;
   return sqrt(variance + way * way * slope_variance);

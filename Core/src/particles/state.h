@@ -4,6 +4,7 @@
 #define TP_PARTICLES_STATE_H
 
 #include "particles/forcing.h"
+#include "physics/error_fields.h"
 #include "physics/trust.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
   tp_pressure_method method;
   double *weights, *increments; /* [link_count] */
   double *scatter;              /* [node_count], as in tp_defect; NULL for the trapezoid rule */
+  double mean_variance;         /* as in tp_defect_field */
 } tp_link_stage;
 
 typedef struct {
@@ -23,10 +25,8 @@ typedef struct {
   double iterations, residual;
   tp_defect *defects; /* [node_count] */
   tp_trust trust;
-  double imbalance; /* where the viscous term drives the pressure; otherwise 0 */
-  /* The uncertainty; NULL until it is asked for. */
-  float *error_draws; /* [draws][node_count] */
-  double *bias;       /* [node_count]: the difference from the Gaussian process, or NULL */
+  double imbalance;       /* where the viscous term drives the pressure; otherwise 0 */
+  tp_error_fields errors; /* once they are asked for */
 } tp_integral_stage;
 
 struct tp_pressure {
@@ -41,7 +41,6 @@ struct tp_pressure {
   double *divergences;
   tp_link_stage links;
   tp_integral_stage integral;
-  double *slope_variances; /* [node_count], of the forcing; with the error draws */
   /* The last result. */
   bool solved, has_uncertainty;
   double scale;
@@ -64,12 +63,7 @@ tp_status tp_pressure_find_links(tp_context *context, tp_pressure *pressure, tp_
 
 /* Fills the defects and the trust of the integral stage. */
 tp_status tp_pressure_assess(tp_context *context, tp_pressure *pressure);
-/* Fills the error draws and the bias of the integral stage. */
+/* Fills its error fields. */
 tp_status tp_pressure_draw_errors(tp_context *context, tp_pressure *pressure);
-/* Fills `errors` [node_count] with one of the fields, in Pa and relative to the reference, whose
- * squares add up to the variance. False once `index` is past the last. */
-bool tp_pressure_error_field(const tp_pressure *pressure, size_t index, double *errors);
-/* Fills the uncertainty from them. */
-tp_status tp_pressure_sum_errors(tp_context *context, tp_pressure *pressure);
 
 #endif

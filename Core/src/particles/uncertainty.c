@@ -1,13 +1,8 @@
-/* The uncertainty by a wild bootstrap: plausible errors of the gradient are drawn from the defects,
- * and integrated. */
-#include <string.h>
-
+/* What the particle methods know of their errors. */
 #include "base/vector.h"
 #include "particles/increments.h"
 #include "particles/state.h"
 #include "solve/imbalance.h"
-
-enum { DRAW_COUNT = 32 };
 
 /* Without slip and resolved, a layer is part of the measured flow. */
 static bool *find_unresolved_layers(tp_arena *arena, const tp_wall_model *walls, size_t count) {
@@ -53,6 +48,12 @@ static tp_status find_imbalance(tp_context *context, tp_pressure *p, const doubl
   return TP_OK;
 }
 
+static tp_defect_field defect_field(const tp_pressure *p) {
+  tp_defect_field field = tp_defects_on_cloud(p->network->cloud, p->integral.defects);
+  field.mean_variance = p->links.mean_variance;
+  return field;
+}
+
 tp_status tp_pressure_assess(tp_context *context, tp_pressure *pressure) {
   const tp_cloud *cloud = pressure->network->cloud;
   const tp_link_stage *links = &pressure->links;
@@ -70,54 +71,20 @@ tp_status tp_pressure_assess(tp_context *context, tp_pressure *pressure) {
   for (size_t i = 0; links->scatter && i < cloud->node_count; i++) {
     integral->defects[i].scatter = links->scatter[i];
   }
-  const tp_defect_field field = tp_defects_on_cloud(cloud, integral->defects);
+  const tp_defect_field field = defect_field(pressure);
   TP_TRY(tp_is_creeping(pressure->momentum.viscous_share) ? find_imbalance(context, pressure, best)
                                                           : TP_OK);
   integral->trust.source = pressure->momentum.options.source;
   return tp_trust_assess(context, &field, in_layers, &integral->trust);
 }
 
-/* A rough solve is enough for an error bar. */
-static tp_status integrate_errors(tp_context *context, tp_integrator *integrator, double tolerance,
-                                  const double *increments, double *errors) {
-  tp_solver_options options = tp_solver_options_default();
-  options.tolerance = tolerance;
-  return tp_integrator_solve(context, integrator, &options, increments, NULL, errors);
-}
-
-static tp_status draw_errors(tp_context *context, tp_arena *scratch, tp_pressure *p) {
-  const size_t count = p->network->cloud->node_count;
-  const tp_defect_field field = tp_defects_on_cloud(p->network->cloud, p->integral.defects);
-  const float *splits = tp_defects_split(scratch, &field);
-  double *gradients = TP_NEW(scratch, double, 3 * count), *errors = TP_NEW(scratch, double, count);
-  double *increments = TP_NEW(scratch, double, p->network->link_count);
-  float *draws = TP_NEW(&p->integral.arena, float, count *DRAW_COUNT);
-  p->slope_variances = TP_NEW(&p->integral.arena, double, count);
-  if (scratch->failed || p->integral.arena.failed) {
-    return TP_OUT_OF_MEMORY(context);
-  }
-  for (size_t draw = 0; draw < DRAW_COUNT; draw++) {
-    TP_TRY(tp_progress(context, (double)draw / DRAW_COUNT));
-    tp_defects_draw(&field, splits, (int)draw, gradients);
-    for (size_t node = 0; node < count; node++) {
-      double *gradient = gradients + 3 * node;
-      p->slope_variances[node] += tp_dot(gradient, gradient) / (DRAW_COUNT * field.dimension);
-    }
-    TP_TRY(tp_trapezoid_increments(context, p->network, gradients, increments));
-    TP_TRY(integrate_errors(context, p->integral.integrator, 0.05, increments, errors));
-    for (size_t i = 0; i < count; i++) {
-      draws[draw * count + i] = (float)errors[i];
-    }
-  }
-  p->integral.error_draws = draws;
-  return TP_OK;
-}
-
 /* The trapezoid rule's error is systematic, and the far better Gaussian process reveals it. */
 static tp_status find_bias(tp_context *context, tp_pressure *p) {
   const size_t count = p->network->cloud->node_count;
   tp_link_stage better = {.method = TP_PRESSURE_GAUSSIAN_PROCESS};
-  double *bias = p->integral.bias = TP_NEW(&p->integral.arena, double, count);
+  double *bias = TP_NEW(&p->integral.arena, double, count);
+  p->integral.errors.biases[1].values = bias;
+  p->integral.errors.biases[1].weight = 1;
   tp_integrator *integrator = NULL;
   tp_status status = bias ? tp_pressure_find_links(context, p, &better) : TP_OUT_OF_MEMORY(context);
   if (status == TP_OK) {
@@ -126,7 +93,8 @@ static tp_status find_bias(tp_context *context, tp_pressure *p) {
                                   &integrator);
   }
   if (status == TP_OK) {
-    status = integrate_errors(context, integrator, 1e-8, better.increments, bias);
+    const tp_solver_options options = tp_solver_options_default();
+    status = tp_integrator_solve(context, integrator, &options, better.increments, NULL, bias);
   }
   for (size_t i = 0; status == TP_OK && i < count; i++) {
     bias[i] = p->integral.particular[i] - bias[i];
@@ -143,45 +111,10 @@ tp_status tp_pressure_draw_errors(tp_context *context, tp_pressure *pressure) {
   if (pressure->links.method != TP_PRESSURE_GAUSSIAN_PROCESS) {
     TP_TRY(find_bias(context, pressure));
   }
-  TP_TRY(tp_stage(context, "Uncertainty"));
-  tp_arena scratch = {0};
-  const tp_status status = draw_errors(context, &scratch, pressure);
-  tp_arena_release(&scratch);
-  return status;
-}
-
-bool tp_pressure_error_field(const tp_pressure *pressure, size_t index, double *errors) {
-  const size_t count = pressure->network->cloud->node_count;
-  const tp_integral_stage *integral = &pressure->integral;
-  const double *whole = index <= DRAW_COUNT ? integral->particular : integral->bias;
-  if (index > DRAW_COUNT + 1 || !whole) {
-    return false;
-  }
-  const double factor = index < DRAW_COUNT    ? 1 / sqrt(DRAW_COUNT)
-                        : index == DRAW_COUNT ? tp_creeping_error(integral->imbalance)
-                                              : 1;
-  for (size_t i = 0; i < count; i++) {
-    errors[i] = pressure->scale * factor *
-                (index < DRAW_COUNT ? integral->error_draws[index * count + i] : whole[i]);
-  }
-  tp_level_remove(pressure->level, errors);
-  return true;
-}
-
-tp_status tp_pressure_sum_errors(tp_context *context, tp_pressure *pressure) {
-  const size_t count = pressure->network->cloud->node_count;
-  tp_arena scratch = {0};
-  double *errors = TP_NEW(&scratch, double, count), *sums = pressure->uncertainty;
-  TP_TRY(errors ? TP_OK : TP_OUT_OF_MEMORY(context));
-  memset(sums, 0, count * sizeof *sums);
-  for (size_t index = 0; tp_pressure_error_field(pressure, index, errors); index++) {
-    for (size_t i = 0; i < count; i++) {
-      sums[i] += errors[i] * errors[i];
-    }
-  }
-  for (size_t i = 0; i < count; i++) {
-    sums[i] = sqrt(sums[i]);
-  }
-  tp_arena_release(&scratch);
-  return TP_OK;
+  tp_integral_stage *integral = &pressure->integral;
+  integral->errors.biases[0].values = integral->particular;
+  integral->errors.biases[0].weight = tp_creeping_error(integral->imbalance);
+  const tp_defect_field field = defect_field(pressure);
+  return tp_error_fields_draw(context, &integral->arena, pressure->network, &field,
+                              integral->integrator, &integral->errors);
 }

@@ -4,8 +4,13 @@
 #include "base/vector.h"
 
 /* From the analytic flows of `./run validate particles`, with and without noise. */
-static const double defect_variance = 2.9, scatter_variance = 0.35;
+static const double defect_variance = 2.9, scatter_variance = 0.35, bending_variance = 2.5;
 static const double defect_amplitude = 3.6, scatter_amplitude = 1.3;
+
+/* An error has one curl-free direction at each wavelength, and the others leave defects. */
+static double per_direction(int dimension) {
+  return dimension == 3 ? 0.5 : 1;
+}
 
 /* For a link `step` long, on which the pressure misses the measured increment by `miss`. */
 static void add_link(tp_defect *defect, int dimension, const double *step, double weight,
@@ -25,7 +30,8 @@ void tp_defects_add_trapezoid(int dimension, const double *points, const double 
   tp_subtract(points + 3 * ends[1], points + 3 * ends[0], step);
   const double here = tp_dot(gradients + 3 * ends[0], step);
   const double there = tp_dot(gradients + 3 * ends[1], step);
-  const double miss = (here + there) / 2 - (pressure[ends[1]] - pressure[ends[0]]);
+  const double miss =
+      tp_trapezoid_defect_share * ((here + there) / 2 - (pressure[ends[1]] - pressure[ends[0]]));
   const double weight = area / tp_norm(step);
   if (isfinite(miss * weight)) {
     add_link(first, dimension, step, weight, miss, there - here);
@@ -39,7 +45,8 @@ void tp_defects_on_network(const tp_network *network, const double *weights,
   const tp_cloud *cloud = network->cloud;
   for (size_t link = 0; link < network->link_count; link++) {
     const tp_index a = network->links[2 * link], b = network->links[2 * link + 1];
-    const double miss = increments[link] - (pressure[b] - pressure[a]);
+    const double miss = (gradients ? tp_trapezoid_defect_share : 1) *
+                        (increments[link] - (pressure[b] - pressure[a]));
     if (weights[link] > 0 && isfinite(miss)) {
       double step[3], change[3] = {0};
       tp_subtract(cloud->points + 3 * b, cloud->points + 3 * a, step);
@@ -65,10 +72,13 @@ static box box_of_point(const tp_defect_field *field, tp_index point) {
   if (!(defect->weight > 0)) {
     return (box){0};
   }
-  const double share = field->ignored && field->ignored[point] ? 0 : 1 / defect->weight;
-  box b = {.count = 1, .scatter = defect->scatter, .bending = defect->bending / defect->weight};
-  b.bending_square = b.bending * b.bending;
-  tp_scale(share, defect->vector, b.defect);
+  const double count = field->blocks ? defect->weight : 1;
+  const double share = field->ignored && field->ignored[point] ? 0 : count / defect->weight;
+  box b = {.count = count,
+           .scatter = defect->scatter,
+           .bending = count * defect->bending / defect->weight};
+  b.bending_square = b.bending * b.bending / count;
+  tp_scale(share * sqrt(per_direction(field->dimension)), defect->vector, b.defect);
   tp_copy(field->points + 3 * point, b.centre);
   return b;
 }
@@ -124,9 +134,10 @@ tp_status tp_defects_assess(tp_context *context, const tp_defect_field *field,
   const box all = sum_up(&indexed, 0, field->count, NULL);
   tp_kdtree_destroy(tree);
   const double count = tp_max(all.count, 1);
-  *parts = (tp_error_parts){defect_variance * all.from_defects / count,
-                            scatter_variance * all.from_scatter / count,
-                            tp_max(all.bending_square / count - pow(all.bending / count, 2), 0)};
+  const double bending = tp_max(all.bending_square / count - pow(all.bending / count, 2), 0);
+  *parts = (tp_error_parts){
+      (defect_variance * all.from_defects + field->mean_variance * all.spread) / count,
+      scatter_variance * all.from_scatter / count, bending_variance * bending};
   return TP_OK;
 }
 
@@ -136,7 +147,7 @@ double tp_defects_within_blocks(int dimension, double width, double square_miss)
   for (int level = 1; pow(2, level) <= pow(width, dimension) * sqrt(2); level++) {
     sum += pow(2, level * (2.0 / dimension - 1)) / 12;
   }
-  return defect_variance * square_miss * sum;
+  return defect_variance * per_direction(dimension) * square_miss * sum;
 }
 
 float *tp_defects_split(tp_arena *arena, const tp_defect_field *field) {
@@ -183,7 +194,11 @@ static void hand_down(const drawing *d, size_t first, size_t end, const double *
 void tp_defects_draw(const tp_defect_field *field, const float *splits, int draw, double *errors) {
   drawing d = {field, splits, draw, NULL};
   d.errors = errors;
+  double uniform[3];
+  for (size_t k = 0; k < 3; k++) {
+    uniform[k] = sqrt(field->mean_variance) * sign_of(&d, k); /* no box splits at rank 0 */
+  }
   if (field->count > 0) {
-    hand_down(&d, 0, field->count, (double[3]){0});
+    hand_down(&d, 0, field->count, uniform);
   }
 }

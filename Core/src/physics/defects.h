@@ -13,6 +13,9 @@
 #include "base/kdtree.h"
 #include "trackpressure/network.h"
 
+/* The trapezoid rule smooths an error along a link and not across it, so its defects overstate. */
+static const double tp_trapezoid_defect_share = 0.7;
+
 typedef struct {
   double weight;    /* 0 at a point without links */
   double vector[3]; /* the defect, times the weight */
@@ -35,6 +38,9 @@ typedef struct {
   const tp_kdtree *tree;    /* of the points, or NULL */
   const tp_defect *defects; /* [count] */
   const bool *ignored;      /* [count], or NULL */
+  /* Of each component of the mean gradient, whose error leaves no defect. */
+  double mean_variance;
+  bool blocks; /* whether a defect stands for as many points as its weight */
 } tp_defect_field;
 
 /* Fills `defects` [node_count], which start as zeros.
@@ -44,8 +50,11 @@ void tp_defects_on_network(const tp_network *network, const double *weights,
                            const double *pressure, tp_defect *defects);
 
 static inline tp_defect_field tp_defects_on_cloud(const tp_cloud *cloud, const tp_defect *defects) {
-  return (tp_defect_field){
-      cloud->frame.dimension, cloud->node_count, cloud->points, cloud->tree, defects, NULL};
+  return (tp_defect_field){.dimension = cloud->frame.dimension,
+                           .count = cloud->node_count,
+                           .points = cloud->points,
+                           .tree = cloud->tree,
+                           .defects = defects};
 }
 
 /* Mean squares of the pressure's error. */

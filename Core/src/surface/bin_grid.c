@@ -252,7 +252,8 @@ tp_status tp_bin_grid_note_trust(tp_context *context, tp_arena *arena, int dimen
       }
     }
   }
-  const tp_defect_field field = {dimension, grid->count, grid->points, NULL, defects, NULL};
+  const tp_defect_field field = {
+      .dimension = dimension, .count = grid->count, .points = grid->points, .defects = defects};
   tp_trust trust = {.variance = tp_trust_variance(grid->count, 1, grid->values.pressure, NULL, 0),
                     .source = source};
   TP_TRY(tp_trust_assess(context, &field, NULL, &trust));

@@ -69,7 +69,9 @@ static tp_status vary_pressure(tp_context *context, const tp_surface_run *run, t
     add_wrench(tp_max(own, 0) * sharers(run, site, 2 * surface->support.spacing),
                wrench_of(run, site, site->area_vector), true, &t->variance);
   }
-  for (size_t draw = 0; tp_pressure_error_field(surface->pressure, draw, errors); draw++) {
+  const tp_pressure *p = surface->pressure;
+  for (size_t draw = 0; tp_error_fields_at(&p->integral.errors, draw, p->scale, p->level, errors);
+       draw++) {
     wrench sum = {0};
     for (size_t i = 0; i < run->sites.count; i++) {
       const tp_site *site = run->sites.items + i;

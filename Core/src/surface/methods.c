@@ -107,6 +107,30 @@ static void follow_wall(const tp_surface_run *run, tp_wall_motion motion) {
   gradients_to_world(frame, values);
 }
 
+/* Under the lowest samples of a boundary layer the gradient is unknown, the more so the more of the
+ * layer lies there. It may be anything from none to theirs. */
+static void doubt_layer(const tp_surface_run *run) {
+  enum { NEIGHBOURS = 12 };
+  const tp_wall_model *walls = &run->flow->walls;
+  for (size_t i = 0; i < run->sites.count; i++) {
+    const tp_site *site = &run->sites.items[i];
+    const tp_wall_station *station = tp_wall_station_at(walls, site->point, site->normal);
+    if (isnan(site->gap) || !station || !(station->no_slip || walls->left_out_count > 0)) {
+      continue;
+    }
+    tp_index nodes[NEIGHBOURS];
+    const int found =
+        tp_visible_nodes(run->surface->cloud, site->point, site->viewpoint, NEIGHBOURS, nodes);
+    double square = 0;
+    for (int k = 0; k < found; k++) {
+      const double *gradient = run->field->volume.gradients + 3 * nodes[k];
+      square += tp_is_finite(gradient) ? tp_dot(gradient, gradient) / found : 0;
+    }
+    const double way = station->lowest * fmin(station->lowest / station->thickness, 1);
+    run->at_sites.uncertainty[i] = hypot(run->at_sites.uncertainty[i], way * sqrt(square / 3));
+  }
+}
+
 tp_status tp_surface_by_network(tp_context *context, tp_surface_run *run) {
   tp_surface *surface = run->surface;
   const size_t count = surface->cloud->node_count;
@@ -127,6 +151,9 @@ tp_status tp_surface_by_network(tp_context *context, tp_surface_run *run) {
   run->field->volume = volume;
   run->field->network = surface->network;
   run->flow = &surface->pressure->momentum;
+  if (nodes.uncertainty) {
+    doubt_layer(run);
+  }
   return tp_surface_cross_layer(context, run);
 }
 
