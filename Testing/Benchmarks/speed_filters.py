@@ -13,16 +13,21 @@ from scipy.spatial import Delaunay
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "Pipeline"))
 import programs  # noqa: E402
 import support  # noqa: E402
+from support import pv  # noqa: E402
+
+# The flow is a centimetre wide, so this viscosity makes its Reynolds number about 10.
+VISCOUS = {"KinematicViscosity": 1e-4}
+CASES = {"defaults, water": {}, "defaults, viscous": VISCOUS,
+         "with error bars": {"EstimateUncertainty": 1},
+         "with a 64³ grid": {"GridResolution": 64},
+         "Voronoi Poisson": {"Method": "Voronoi Poisson"}}
 
 
-def cloud(count, clustered):
-    """As in clouds.h: a clustered cloud has half its points in eight blobs."""
-    random = np.random.default_rng(1)
-    points = random.random((count, 3))
-    if clustered:
-        centres = random.uniform(0.25, 0.75, (8, 3))[random.integers(8, size=count // 2)]
-        points[:count // 2] = centres + 0.05 * random.normal(size=centres.shape)
-    return points, random
+def particles(count, settings):
+    """Ethier and Steinman's flow with 2 % noise, as plain data."""
+    fluid = {name: settings[name] for name in VISCOUS if name in settings}
+    flow = pv.BenchmarkFlow(Flow="Ethier-Steinman", NumberOfParticles=count, Noise=0.02, **fluid)
+    return support.output(flow)
 
 
 def memory(name):
@@ -35,24 +40,26 @@ def seconds(action):
     return time.perf_counter() - start
 
 
-def measure(method, count, clustered):
-    points, random = cloud(count, clustered)
-    if method == "Qhull":
-        return {"seconds": seconds(lambda: Delaunay(points))}
-    accelerations = np.sin(12 * points) + 0.02 * random.normal(size=points.shape)
-    source = support.cloud(points, Acceleration=accelerations)
+def measure(case, count):
+    data = particles(count, CASES.get(case, {}))
+    if case == "Qhull":
+        return {"seconds": seconds(lambda: Delaunay(support.points(data)))}
+    source = support.source(data)
+    source.UpdatePipeline()
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, result = memory("VmRSS"), {"seconds": np.inf}
-    for _ in range(3 if count < 300000 or method == "Voronoi Poisson" else 1):
-        pressure = support.pv.PressureFromTracks(Input=source, Method=method, KinematicViscosity=0)
+    for _ in range(3 if count < 300000 else 1):
+        pressure = pv.PressureFromTracks(Input=source, **CASES[case])
         spent = seconds(pressure.UpdatePipeline)
         result.setdefault("bytes", (memory("VmHWM") - before) / count)
         if spent < result["seconds"]:
             result.update(seconds=spent, stages={
                 name[:-7]: pressure.FieldData[name].GetRange()[0]
                 for name in pressure.FieldData.keys() if name.endswith("Seconds")})
+        result["viscous"] = pressure.FieldData["ViscousShare"].GetRange()[0]
         pressure.Density = 1.2
         result["density"] = seconds(pressure.UpdatePipeline)
-        support.pv.Delete(pressure)
+        pv.Delete(pressure)
         del pressure
     return result
 
@@ -66,23 +73,25 @@ def in_process(threads, *case):
 
 
 def report(counts):
-    print("cloud      particles  method            1 thread 2 threads  speed-up  Qhull/filter  "
-          "Qhull/density  B/particle")
-    for clustered in (False, True):
-        for count in counts:
-            start = f"{'clustered' if clustered else 'uniform':10} {count:9}"
-            qhull = in_process(1, "Qhull", count, clustered)["seconds"]
-            print(f"{start}  {'Qhull':16} {qhull:9.3f}")
-            for method in ("Voronoi Poisson", "Gaussian Process"):
-                one, two = (in_process(threads, method, count, clustered) for threads in (1, 2))
-                print(f"{start}  {method:16} {one['seconds']:9.3f} {two['seconds']:9.3f} "
-                      f"{one['seconds'] / two['seconds']:9.2f} {qhull / two['seconds']:13.1f} "
-                      f"{qhull / two['density']:14.0f} {two['bytes']:11.0f}")
-                print(" " * 24 + ", ".join(f"{stage} {one['stages'][stage]:.2f}/{spent:.2f}"
-                                           for stage, spent in two["stages"].items()), flush=True)
+    print("particles  case                 seconds  Qhull/filter  /defaults  Qhull/density  "
+          "B/particle  viscous share")
+    for count in counts:
+        qhull = in_process(1, "Qhull", count)["seconds"]
+        print(f"{count:9}  {'Qhull':19} {qhull:8.3f}")
+        runs = [(case, 2) for case in CASES if count < 300000 or "with" not in case]
+        plain = None
+        for case, threads in runs + [(runs[0][0], 1)]:
+            run = in_process(threads, case, count)
+            plain = plain or run["seconds"]
+            print(f"{count:9}  {case if threads == 2 else 'water, one thread':19} "
+                  f"{run['seconds']:8.3f} {qhull / run['seconds']:13.2f} "
+                  f"{run['seconds'] / plain:10.2f} {qhull / run['density']:14.0f} "
+                  f"{run['bytes']:11.0f} {run['viscous']:14.2g}")
+            print(" " * 13 + ", ".join(f"{stage} {spent:.2f}" for stage, spent
+                                       in run["stages"].items() if spent >= 0.005), flush=True)
 
 
 if sys.argv[1:2] == ["case"]:
     print(json.dumps(measure(*json.loads(sys.argv[2]))))
 else:
-    report([int(word) for word in sys.argv[1:]] or [10000, 100000, 300000, 1000000])
+    report([int(word) for word in sys.argv[1:]] or [2000, 10000, 100000, 1000000])

@@ -61,10 +61,12 @@ class PressureFromTracks(support.PipelineTest):
         positions = scattered()
         accelerations = -positions @ HESSIAN
         accelerations[7, 1] = np.nan
+        accelerations[[8, 9]] = np.inf
         with self.expect_warnings("left out"):
             result = output(pv.PressureFromTracks(
                 Input=support.cloud(positions, Acceleration=accelerations), **INVISCID))
-        np.testing.assert_array_equal(np.flatnonzero(np.isnan(array(result, "Pressure"))), [7])
+        np.testing.assert_array_equal(np.flatnonzero(np.isnan(array(result, "Pressure"))),
+                                      [7, 8, 9])
         self.assertEqual(array(result, "Region")[7], -1)
         corners = support.numpy_support.vtk_to_numpy(result.GetCells().GetConnectivityArray())
         self.assertNotIn(7, corners)

@@ -25,6 +25,8 @@ class Recordings(support.PipelineTest):
 
     def test_the_ptv_experiment(self):
         self.check("openptv_ptv_is/turbulence_tracers", 0.002, 0.8)
+        errors, warnings = self.messages.take()
+        self.assertEqual((errors, {"doubtful" in warning for warning in warnings}), ([], {True}))
 
     def test_the_data_assimilation_challenge(self):
         self.check("homer_da_challenge", 0.0006, 0.95)

@@ -166,8 +166,9 @@ class SurfacePressureTest(support.PipelineTest):
                         Point2=[-0.05, 0.025, 0], XResolution=80, YResolution=40)
         surface = pv.SurfacePressure(Input=pv.FitTracks(Input=reader), Surface=wall)
         maps = []
-        for surface.Method in ("Automatic", "Boundary Fitted"):
-            maps.append(array(output(surface, time=reader.TimestepValues[12]), "Pressure"))
+        for surface.Method, doubts in (("Automatic", []), ("Boundary Fitted", ["doubtful"])):
+            with self.expect_warnings(*doubts):
+                maps.append(array(output(surface, time=reader.TimestepValues[12]), "Pressure"))
         self.assertGreater(np.corrcoef(maps)[0, 1], 0.8)
 
 

@@ -81,7 +81,7 @@ class Trust(support.PipelineTest):
                 self.assertIn("doubtful", field(result, "Doubt"))
 
     def test_the_end_of_a_recording_is_named_as_the_cause(self):
-        pressure = pv.PressureFromTracks(Input=self.tracks(*self.rotation(noise=0.012)))
+        pressure = pv.PressureFromTracks(Input=self.tracks(*self.rotation(noise=0.05)))
         with self.expect_warnings("recording ends here"):
             output(pressure, time=0)
 

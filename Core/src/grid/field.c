@@ -120,7 +120,7 @@ static void report(tp_context *context, const stages *run, const tp_field_result
 static tp_status check_memory(tp_context *context, size_t count, bool on_mesh, bool masked,
                               const tp_field_options *options, const tp_field_result *result,
                               const tp_measurements *measured) {
-  enum { RESULTS = 40, MASKED_SOLVER = 65, MESH = 400, UNCERTAINTY = 190 };
+  enum { RESULTS = 40, MASKED_SOLVER = 65, MESH = 400, UNCERTAINTY = 260 };
   const tp_field_cleaning *cleaning = &options->cleaning;
   const bool cleaned =
       cleaning->median_test || cleaning->largest_gap > 0 || cleaning->smoothing > 0;

@@ -10,7 +10,7 @@
 #include "grid/trust.h"
 
 /* The estimate itself is then uncertain by an eighth. */
-enum { REALISATIONS = 32 };
+enum { REALISATIONS = 32, ASSESSED_REALISATIONS = 4 };
 
 typedef struct {
   const tp_domain *domain;
@@ -21,11 +21,13 @@ typedef struct {
   tp_measurements measured;
   double *perturbed[TP_MEASURED_COUNT], *present;
   double *gradient_errors, *pressure_errors;
+  tp_kdtree *tree;         /* of the samples */
+  tp_defect_field defects; /* of the result */
+  double noise_defects;    /* the squared error that those of the noise alone suggest */
 } job;
 
-/* Integrates the gradient errors and adds `share` of the squared result to `variances`. */
-static tp_status add_variance(tp_context *context, const job *work, double share,
-                              double *variances) {
+/* Integrates the gradient errors and adds `share` of the squared result to the variances. */
+static tp_status add_variance(tp_context *context, const job *work, double share) {
   for (size_t i = 0; i < 3 * work->domain->count; i++) {
     double *error = work->gradient_errors + i;
     *error = !isfinite(work->result->gradients[i]) ? NAN : isfinite(*error) ? *error : 0;
@@ -36,7 +38,7 @@ static tp_status add_variance(tp_context *context, const job *work, double share
                               work->pressure_errors));
   tp_level_remove(work->level, work->pressure_errors);
   for (size_t sample = 0; sample < work->domain->count; sample++) {
-    variances[sample] += share * pow(work->pressure_errors[sample], 2);
+    work->result->uncertainty[sample] += share * pow(work->pressure_errors[sample], 2);
   }
   return TP_OK;
 }
@@ -86,7 +88,21 @@ static tp_status perturb_present(tp_context *context, const job *work, tp_measur
   return TP_OK;
 }
 
-static tp_status add_realisation(tp_context *context, const job *work, int number) {
+static tp_status assess_realisation(tp_context *context, job *work) {
+  tp_arena arena = {0};
+  const tp_field_result errors = {.pressure = work->pressure_errors,
+                                  .gradients = work->gradient_errors};
+  tp_defect_field field;
+  tp_error_parts parts = {0};
+  tp_status status = tp_field_defects(context, &arena, work->domain, &errors, &field);
+  field.tree = work->tree;
+  status = status == TP_OK ? tp_defects_assess(context, &field, &parts) : status;
+  work->noise_defects += parts.from_defects / ASSESSED_REALISATIONS;
+  tp_arena_release(&arena);
+  return status;
+}
+
+static tp_status add_realisation(tp_context *context, job *work, int number) {
   tp_measurements noisy = work->measured;
   for (int field = 0; field < TP_MEASURED_COUNT; field++) {
     if (noisy.fields[field]) {
@@ -100,29 +116,26 @@ static tp_status add_realisation(tp_context *context, const job *work, int numbe
   for (size_t i = 0; i < 3 * work->domain->count; i++) {
     work->gradient_errors[i] -= work->result->gradients[i];
   }
-  return add_variance(context, work, 1.0 / REALISATIONS, work->result->uncertainty);
+  TP_TRY(add_variance(context, work, 1.0 / REALISATIONS));
+  return number < ASSESSED_REALISATIONS ? assess_realisation(context, work) : TP_OK;
 }
 
-/* The defects show noise as well, so they count where they show more than it. */
+/* Adds the errors behind the defects that noise does not explain, within their scatter. */
 static tp_status cover_defects(tp_context *context, tp_arena *arena, const job *work) {
-  const size_t count = work->domain->count;
-  double *variances = TP_NEW(arena, double, count);
-  tp_defect_field field;
-  TP_TRY(tp_field_defects(context, arena, work->domain, work->result, &field));
-  tp_kdtree *tree = NULL;
-  TP_TRY(tp_kdtree_create(context, count, field.points, &tree));
-  field.tree = tree;
-  const float *splits = tp_defects_split(arena, &field);
-  tp_status status = arena->failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
-  for (int draw = 0; status == TP_OK && draw < REALISATIONS; draw++) {
-    tp_defects_draw(&field, splits, draw, work->gradient_errors);
-    status = add_variance(context, work, 1.0 / REALISATIONS, variances);
+  const double margin = 1.3;
+  tp_error_parts parts;
+  TP_TRY(tp_defects_assess(context, &work->defects, &parts));
+  const double share = 1 - margin * work->noise_defects / parts.from_defects;
+  if (!(share > 0)) {
+    return TP_OK;
   }
-  for (size_t sample = 0; status == TP_OK && sample < count; sample++) {
-    work->result->uncertainty[sample] = fmax(work->result->uncertainty[sample], variances[sample]);
+  const float *splits = tp_defects_split(arena, &work->defects);
+  TP_TRY(splits ? TP_OK : TP_OUT_OF_MEMORY(context));
+  for (int draw = 0; draw < REALISATIONS; draw++) {
+    tp_defects_draw(&work->defects, splits, draw, work->gradient_errors);
+    TP_TRY(add_variance(context, work, share / REALISATIONS));
   }
-  tp_kdtree_destroy(tree);
-  return status;
+  return TP_OK;
 }
 
 /* The trapezoid rule overstates a link's mean gradient by h² f'' / 12. Sums over the links give
@@ -195,6 +208,9 @@ static tp_status estimate(tp_context *context, tp_context *quiet, tp_arena *aren
   tp_context_set_threads(quiet, tp_threads(context));
   double *uncertainty = work->result->uncertainty;
   memset(uncertainty, 0, domain->count * sizeof(double));
+  TP_TRY(tp_field_defects(context, arena, domain, work->result, &work->defects));
+  TP_TRY(tp_kdtree_create(context, domain->count, work->defects.points, &work->tree));
+  work->defects.tree = work->tree;
   tp_status status = TP_OK;
   for (int number = 0; status == TP_OK && number < REALISATIONS; number++) {
     TP_TRY(tp_progress(context, (double)number / REALISATIONS));
@@ -205,7 +221,7 @@ static tp_status estimate(tp_context *context, tp_context *quiet, tp_arena *aren
   TP_TRY(tp_domain_narrow(context, arena, domain, work->result->gradients, 3, &narrowed));
   TP_TRY(tp_differentiate(context, &narrowed, work->result->gradients, 3, find_quadrature_errors,
                           work));
-  status = status == TP_OK ? add_variance(quiet, work, 1, uncertainty) : status;
+  status = status == TP_OK ? add_variance(quiet, work, 1) : status;
   for (size_t sample = 0; sample < domain->count; sample++) {
     uncertainty[sample] = sqrt(uncertainty[sample]);
   }
@@ -225,6 +241,7 @@ tp_status tp_field_uncertainty(tp_context *context, tp_integration *integration,
   /* The repeated solves must not replace the notes of the real one. */
   tp_context *quiet = tp_context_create();
   const tp_status status = estimate(context, quiet, &arena, &work);
+  tp_kdtree_destroy(work.tree);
   tp_context_destroy(quiet);
   tp_arena_release(&arena);
   return status;

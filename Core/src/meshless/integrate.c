@@ -159,6 +159,9 @@ static tp_status assess_errors(integration *s, const double *pressure) {
                     .source = problem->options.source};
   TP_TRY(tp_trust_assess(s->context, &field, NULL, &trust));
   tp_trust_note(s->context, &trust);
+  for (size_t i = 0; i < s->nodes->count; i++) {
+    defects[i].scatter *= 0.6; /* a draw is integrated without the fit's smoothing */
+  }
   return problem->options.estimate_uncertainty
              ? tp_error_fields_draw(s->context, &s->solution->arena, s->network, &field,
                                     s->integrator, &s->solution->errors)

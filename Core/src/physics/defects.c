@@ -5,7 +5,7 @@
 
 /* From the analytic flows of `./run validate particles`, with and without noise. */
 static const double defect_variance = 2.9, scatter_variance = 0.35, bending_variance = 2.5;
-static const double defect_amplitude = 3.6, scatter_amplitude = 1.3;
+static const double defect_amplitudes[] = {[2] = 3.3, [3] = 3.9}, scatter_amplitude = 1.3;
 
 /* An error has one curl-free direction at each wavelength, and the others leave defects. */
 static double per_direction(int dimension) {
@@ -183,7 +183,7 @@ static void hand_down(const drawing *d, size_t first, size_t end, const double *
   const size_t middle = (first + end) / 2;
   double halves[2][3];
   for (size_t k = 0; k < 3; k++) {
-    const double factor = defect_amplitude * sign_of(d, 6 * middle + k);
+    const double factor = defect_amplitudes[d->field->dimension] * sign_of(d, 6 * middle + k);
     halves[0][k] = error[k] + factor * d->splits[6 * middle + k];
     halves[1][k] = error[k] + factor * d->splits[6 * middle + 3 + k];
   }

@@ -145,18 +145,24 @@ static void overlapping_windows_raise_the_uncertainty(void **state) {
   grid_case_add_noise(c, 0.01, 1, white);
   grid_case_add_noise(c, 0.01, 2, white + 3 * c->count);
   for (size_t i = 0; i < 3 * c->count; i++) {
-    c->velocities[0][i] += (white[i] + white[i + 3] + white[i + row] + white[i + row + 3]) / 2;
+    c->velocities[0][i] += white[i];
   }
   c->result.uncertainty = TP_NEW(&f->arena, double, c->count);
+  assert_ok(f->context, grid_case_solve(c));
+  const double independent = c->result.uncertainty[100];
+  for (size_t i = 0; i < 3 * c->count; i++) {
+    c->velocities[0][i] += (white[i + 3] + white[i + row] + white[i + row + 3] - white[i]) / 2;
+  }
   c->options.window_overlap = 0.01;
   assert_ok(f->context, grid_case_solve(c));
-  const double naive = c->result.uncertainty[100];
+  const double misled = c->result.uncertainty[100];
   for (int given = 0; given < 2; given++) {
     c->options.window_overlap = given ? 0.5 : 0;
     assert_ok(f->context, grid_case_solve(c));
     assert_near(tp_context_number(f->context, "WindowOverlap"), 0.5, 0);
     assert_near(tp_context_number(f->context, "NoiseLevel"), 0.01, 0.0006);
-    assert_between(c->result.uncertainty[100] / naive, 1.8, 6);
+    assert_between(c->result.uncertainty[100] / independent, 1.8, 6);
+    assert_between(c->result.uncertainty[100] / misled, 0.7, 1.4);
   }
 }
 
