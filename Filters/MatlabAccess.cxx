@@ -37,7 +37,7 @@ public:
 
   static std::unique_ptr<MatlabFile> Open(const char *path) {
     // matio prints its errors unless it has somewhere else to send them; Core reports them instead.
-    Mat_LogInitFunc("TrackPressure", [](int, char *) {});
+    Mat_LogInitFunc("TrackPressure", [](int, auto *) {}); // const char in newer matio
     auto file = std::make_unique<MatlabFile>();
     file->File.reset(Mat_Open(path, MAT_ACC_RDONLY));
     const bool hdf5 = file->File && Mat_GetVersion(file->File.get()) == MAT_FT_MAT73;

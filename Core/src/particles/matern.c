@@ -38,7 +38,9 @@ fill(int order, int levels, int count, const double *distances_squared, tp_mater
       table->m[order + 2][i] = upper / (r * r * r);
     }
     /* `lower` has smoothness k + 1/2; the Bessel functions' recurrence climbs from there. */
+#ifndef __clang__ /* which, given a count, no longer vectorises the outer loop */
 #pragma GCC unroll 10
+#endif
     for (int k = 0; k < order; k++) {
       const double next = (2 * k + 3) * upper + distances_squared[i] * lower;
       if (order - k < levels) {

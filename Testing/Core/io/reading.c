@@ -68,7 +68,7 @@ void append(reading *r, builder *b, const char *format, ...) {
   va_start(arguments, format);
   const int length = vsnprintf(b->text + b->size, LONGEST, format, arguments);
   va_end(arguments);
-  assert_in_range(length, 0, LONGEST - 1);
+  assert_true(length >= 0 && length < LONGEST);
   b->size += (size_t)length;
 }
 
