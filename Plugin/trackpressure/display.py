@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from paraview import servermanager, simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from trackpressure.proxies import Proxy, consumers, has_array, kind_of, producer_of, upstream
+from trackpressure.proxies import (
+    Proxy, consumers, has_array, kind_of, producer_of, set_properties, upstream)
 
 Floats = NDArray[np.float64]
 
@@ -118,7 +119,7 @@ def show_legend(colours: Proxy, view: Proxy, scale: Scale, title: str, marks: li
     bar = simple.GetScalarBar(colours, view)
     spread = max(abs(scale.low), abs(scale.high)) / (scale.high - scale.low)
     label = f"%.{max(4, 4 + int(np.log10(spread)), len(f'{max(-scale.low, scale.high):.0f}'))}g"
-    simple.SetProperties(
+    set_properties(
         bar, Title=title, ComponentTitle="", AutomaticLabelFormat=0, LabelFormat=label,
         RangeLabelFormat=label, AutoOrient=0, Orientation="Horizontal",
         WindowLocation="Lower Center", ScalarBarLength=0.5, TitleColor=INK, LabelColor=INK,
@@ -158,8 +159,8 @@ def iso_surfaces(result: Proxy, scale: Scale) -> Proxy:
     count = sum(label.startswith(name) for label in names.values())
     contour = earlier[0] if earlier else simple.Contour(
         Input=points, registrationName=f"{name} {count + 1}" if count else name)
-    simple.SetProperties(contour, ContourBy=["POINTS", pressure_name(result)],
-                         Isosurfaces=scale.iso_values, ComputeScalars=1, ComputeNormals=1)
+    set_properties(contour, ContourBy=["POINTS", pressure_name(result)],
+                   Isosurfaces=scale.iso_values, ComputeScalars=1, ComputeNormals=1)
     return contour
 
 
@@ -170,8 +171,8 @@ def fill_gaps(plane: Proxy, view: Proxy, normal: Floats) -> None:
         if kind_of(stage) == "PressureFromGrid" and np.allclose(
                 stage.Input.GetDataInformation().GetBounds(), bounds):
             shown = simple.Show(stage.Input, view, ColorArrayName=["POINTS", ""])
-            simple.SetProperties(shown, Representation="Surface", Ambient=1, Diffuse=0,
-                                 AmbientColor=GAP, DiffuseColor=GAP, Pickable=0)
+            set_properties(shown, Representation="Surface", Ambient=1, Diffuse=0,
+                           AmbientColor=GAP, DiffuseColor=GAP, Pickable=0)
             shift = "Translation" if "Translation" in shown.ListProperties() else "Position"
             setattr(shown, shift, list(-1e-4 * sides_of(plane).max() * normal))
 
@@ -182,8 +183,8 @@ def draw(result: Proxy, view: Proxy, scale: Scale, colours: Proxy, title: str) -
     shown = simple.Show(result, view, ColorArrayName=["POINTS", ""])
     contour = None
     if normal is None and not is_surface(result):
-        simple.SetProperties(shown, Representation="Outline", AmbientColor=FAINT,
-                             DiffuseColor=FAINT)
+        set_properties(shown, Representation="Outline", AmbientColor=FAINT,
+                       DiffuseColor=FAINT)
         contour = iso_surfaces(result, scale)
         shown = simple.Show(contour, view, Representation="Surface")
     else:
@@ -191,12 +192,12 @@ def draw(result: Proxy, view: Proxy, scale: Scale, colours: Proxy, title: str) -
         if normal is not None:
             fill_gaps(result, view, normal)
     lit = normal is None
-    simple.SetProperties(
+    set_properties(
         shown, Ambient=0.2 if lit else 1, Diffuse=0.85 if lit else 0, Specular=0.25 if lit else 0,
         SpecularPower=40, LookupTable=colours,
         ColorArrayName=["POINTS" if contour or name in result.PointData.keys() else "CELLS", name])
-    simple.SetProperties(view, UseColorPaletteForBackground=0, Background=PAPER,
-                         OrientationAxesVisibility=0)
+    set_properties(view, UseColorPaletteForBackground=0, Background=PAPER,
+                   OrientationAxesVisibility=0)
     show_legend(colours, view, scale, title, scale.iso_values if contour else [])
     aim_camera(view, normal)
     return contour
@@ -206,7 +207,7 @@ def show_axes(data: Proxy, view: Proxy) -> None:
     axes, sides = view.AxesGrid, sides_of(data)
     unit, size = ("mm", 1e-3) if sides.max() < 1 else ("m", 1)
     for axis in "XYZ":
-        simple.SetProperties(axes, **{
+        set_properties(axes, **{
             f"{axis}Title": f"   {axis.lower()} ({unit})   ", f"{axis}TitleColor": INK,
             f"{axis}LabelColor": INK, f"{axis}TitleFontSize": 18, f"{axis}LabelFontSize": 15})
     # One bit for each side: least x, y and z, then greatest.

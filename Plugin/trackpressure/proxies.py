@@ -16,6 +16,12 @@ def create(kind: str, **properties: Any) -> Proxy:
     return getattr(simple, kind)(**properties)
 
 
+def set_properties(proxy: Proxy, **properties: Any) -> None:
+    """ParaView 6 deprecates SetProperties, and 5.11 lacks its successor."""
+    for name, value in properties.items():
+        setattr(proxy, name, value)
+
+
 def kind_of(proxy: Proxy) -> str:
     """The Python name, such as PressureFromTracks."""
     return str(proxy.GetXMLLabel()).replace(" ", "")

@@ -8,7 +8,7 @@ from trackpressure import tracing
 from trackpressure.display import FAINT, is_surface, show_axes, show_pressure, sides_of
 from trackpressure.proxies import (
     PRESSURE_FILTERS, Proxy, behind_picture, consumers, create, error_of, grid_port, has_array,
-    is_gridded, kind_of, needs_fit, producer_of, upstream)
+    is_gridded, kind_of, needs_fit, producer_of, set_properties, upstream)
 
 # Track fits need about this many steps on both sides to be at their best.
 STEPS_FROM_THE_END = 10
@@ -94,7 +94,7 @@ def plot_taps(statistics: Proxy, view: Proxy) -> None:
             layout.AssignView(cell + port - 1, chart)
         shown = simple.Show(statistics[port], chart)
         taps = [name for name in shown.SeriesVisibility.Available if name.startswith("Tap")]
-        simple.SetProperties(shown, UseIndexForXAxis=0, XArrayName=x, SeriesVisibility=taps)
+        set_properties(shown, UseIndexForXAxis=0, XArrayName=x, SeriesVisibility=taps)
         shown.SeriesColor = [word for index, tap in enumerate(taps)
                              for word in (tap, *map(str, TAP_COLOURS[index % len(TAP_COLOURS)]))]
         chart.LeftAxisLogScale = int(port == 2)
@@ -110,8 +110,8 @@ def well_sampled(statistics: Proxy) -> Proxy:
         return statistics
     most = statistics.PointData["ValidFrames"].GetRange()[1]
     kept = next_stage(statistics, "Threshold")
-    simple.SetProperties(kept, Scalars=["POINTS", "ValidFrames"], UpperThreshold=most,
-                         LowerThreshold=np.ceil(LEAST_VALID_SHARE * most))
+    set_properties(kept, Scalars=["POINTS", "ValidFrames"], UpperThreshold=most,
+                   LowerThreshold=np.ceil(LEAST_VALID_SHARE * most))
     kept.UpdatePipeline()
     return kept if kept.GetDataInformation().GetNumberOfCells() else statistics
 
@@ -122,7 +122,7 @@ def build_and_show(source: Proxy, view: Proxy, properties: dict[str, Any]) -> Pr
     time = step_clear_of_the_ends(producer_of(source), scene.AnimationTime)
     result = solver_for(source, time)
     solver = producer_of(result)
-    simple.SetProperties(solver, **properties)
+    set_properties(solver, **properties)
     if solver.SMProxy.GetProperty("GridResolution") and not grid_port(solver):
         solver.Input.UpdatePipeline(time)
         solver.GridResolution = grid_resolution(solver.Input)

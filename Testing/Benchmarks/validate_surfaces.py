@@ -12,6 +12,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "Pipeline"))
 import support  # noqa: E402
 from support import array, level_free, output, points, pv, rms  # noqa: E402
+from trackpressure.proxies import set_properties  # noqa: E402
 
 matplotlib.use("Agg")
 from matplotlib import pyplot  # noqa: E402
@@ -63,7 +64,7 @@ def hill_study(samples: int) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         for sample in range(samples):
             flow.Seed = sample + 1
             for name, settings in METHODS.items():
-                pv.SetProperties(surface, **settings)
+                set_properties(surface, **settings)
                 walls[name] = output(surface, time=0.5)
                 errors[name][row, sample] = rms(wall_error(walls[name]))
             fitted = output(fit, time=0.5)
@@ -87,8 +88,8 @@ def spheres() -> None:
         print(f"Accelerating sphere, {method}: surface error {rms(wall_error(output(surface))):.2f}"
               f" %, force error {100 * (force / added_mass - 1):+.2f} %")
     speed = 1e-10
-    pv.SetProperties(flow, Flow="Stokes Sphere", Noise=0, Speed=speed)
-    pv.SetProperties(surface, Method="Automatic", GradientFrom="Steady Velocity")
+    set_properties(flow, Flow="Stokes Sphere", Noise=0, Speed=speed)
+    set_properties(surface, Method="Automatic", GradientFrom="Steady Velocity")
     drag = 2 * np.pi * surface.Density * surface.KinematicViscosity * speed
     print(f"Stokes sphere from velocities: surface error {rms(wall_error(output(surface))):.2f} %, "
           f"pressure drag error {100 * (array(output(surface, 2), 'Fz')[0] / drag - 1):+.2f} %")

@@ -8,6 +8,7 @@ import numpy as np
 import grids
 import support
 from support import pv
+from trackpressure.proxies import set_properties
 
 VISCOSITY = 0.05
 FLUID = dict(Density=1, KinematicViscosity=VISCOSITY)
@@ -98,11 +99,11 @@ class Filters:
             wall = {"Surface": polyline(wall_points())} if name == "SurfacePressure" else {}
             proxy = self.proxies[name] = getattr(pv, name)(**{**wall, **settings})
             # An array that the first input lacks has been set to None.
-            pv.SetProperties(proxy, WallCondition="Free", GradientArray="PressureGradient",
-                             ReynoldsStressArray="ReynoldsStress")
+            set_properties(proxy, WallCondition="Free", GradientArray="PressureGradient",
+                           ReynoldsStressArray="ReynoldsStress")
         else:
             last = self.settings[name]
-            pv.SetProperties(self.proxies[name], **{
+            set_properties(self.proxies[name], **{
                 key: value for key, value in settings.items()
                 if key in ("Input", "Surface") or value != last.get(key)})
         self.settings[name] = settings

@@ -10,6 +10,7 @@ from vtkmodules.vtkCommonDataModel import (vtkCellArray, vtkImageData, vtkMultiB
 import catalog
 import support
 from support import array, output, pv
+from trackpressure.proxies import set_properties
 
 RANDOM = np.random.default_rng(3)
 # What makes a slow pipeline of the catalog quick, for the tests that run it a hundred times: the
@@ -24,8 +25,8 @@ QUICK = {"SurfacePressure": (dict(NumberOfParticles=50, WallResolution=4), {}),
 def quick(name):
     proxy = catalog.PIPELINES[name]()
     if name in QUICK:
-        pv.SetProperties(proxy.Input, **QUICK[name][0])
-        pv.SetProperties(proxy, **QUICK[name][1])
+        set_properties(proxy.Input, **QUICK[name][0])
+        set_properties(proxy, **QUICK[name][1])
     return proxy
 
 
@@ -217,7 +218,7 @@ class Robustness(support.PipelineTest):
     def test_lengths_in_millimetres_are_refused(self):
         for name in ("BinSize", "GridSpacing"):
             proxy = catalog.surface_pressure()
-            pv.SetProperties(proxy, Method="Linear Extrapolation", **{name: 500})
+            set_properties(proxy, Method="Linear Extrapolation", **{name: 500})
             with self.expect_error("in metres"):
                 output(proxy)
 
