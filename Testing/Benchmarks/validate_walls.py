@@ -32,6 +32,7 @@ def wake_loads(case):
     pressure, friction = case.truth["force_pressure"][20], case.truth["force_viscous"][20]
     total = pressure + friction
     return {"field %": 100 * relative_error(support.array(volume, "Pressure"), case.exact(volume)),
+            "stated %": 100 * support.field(wall, "RelativeUncertainty"),
             "wall %": 100 * relative_error(support.array(wall, "Pressure"), case.truth["p"]),
             "pressure drag %": 100 * (load(loads, "Fx") / pressure[0] - 1),
             "total drag %": 100 * (load(loads, "TotalFx") / total[0] - 1),

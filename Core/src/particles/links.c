@@ -3,6 +3,10 @@
 #include "particles/increments.h"
 #include "particles/state.h"
 
+/* The noise of a fitted Laplacian cancels over a few spacings, so the likelihood overrates what it
+ * does to the pressure, and the smoothing that it asks for flattens the peaks on a wall. */
+static const double creeping_noise_excess = 8;
+
 /* Whether ∇²p = -ρ tr(∇u ∇u) helps. It biases the pressure if the velocity is noisy, since
  * smoothing weakens every vortex alike, or not divergence-free, as in a slice of a 3D flow. In a
  * creeping flow it only smooths the gradients. */
@@ -46,6 +50,7 @@ tp_status tp_pressure_prepare_regression(tp_context *context, tp_pressure *press
   if (!pressure->has_model) {
     TP_TRY(tp_stage(context, "ModelChoice"));
     TP_TRY(choose_model(context, pressure));
+    pressure->regression.model.noise /= pressure->momentum.sharpened ? creeping_noise_excess : 1;
     pressure->has_model = true;
   }
   return TP_OK;

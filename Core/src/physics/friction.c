@@ -2,8 +2,9 @@
 
 enum { NEAR_STATIONS = 16 };
 
-/* The most that the slope may be uncertain by, beside its size round about. */
-static const double largest_deviation = 0.25;
+/* The most that one station's slope may be uncertain by, beside its size round about. The blend of
+ * several errs by about a quarter of that. */
+static const double largest_deviation = 0.5;
 /* In δ: samples that reach down this far lie on the profile's straight foot. */
 static const double highest_foot = 1;
 /* Height times speed over viscosity at the lowest samples. Above 10 wall units a turbulent
@@ -35,8 +36,7 @@ tp_friction tp_friction_at(const tp_wall_model *model, double viscosity, const d
   }
   tp_index near[NEAR_STATIONS];
   double squares[NEAR_STATIONS], sum[3] = {0}, total = 0, variance = 0, balance = 0;
-  const size_t wanted = NEAR_STATIONS;
-  const size_t found = tp_kdtree_nearest(model->tree, point, wanted, near, squares);
+  const size_t found = tp_kdtree_nearest(model->tree, point, NEAR_STATIONS, near, squares);
   double sizes = 0, deviations = 0;
   for (size_t k = 0; k < found; k++) {
     const tp_wall_station *station = model->stations + near[k];

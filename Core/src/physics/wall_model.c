@@ -13,8 +13,6 @@ enum { NEAR_STATIONS = 16, FEWEST_SAMPLES = 10 };
 
 /* In particle spacings: the step from a wall into the fluid, and how far the model looks. */
 static const double hair = 1e-3, depth = 8;
-/* Samples that reach down to this many δ see the velocity fall to under two thirds. */
-static const double resolving_height = 1;
 /* Of the speed near a wall: what extrapolating to it may leave of the flow along its normal. */
 static const double largest_leak = 0.25;
 /* In δ: where a layer has all but reached the outer flow. */
@@ -43,6 +41,7 @@ typedef struct {
   size_t candidate_count, capacity;
   double *wall_velocities; /* [node_count][3], at the foot of each node beside a wall */
   unsigned char *verdicts; /* [node_count], of the rim: 1 if predicted well, 2 if missed */
+  tp_rim_survey *surveys;  /* [station count], of the rim's nodes at each */
 } modelling;
 
 static tp_status propose(void *user, const tp_facet *facet, const double *point, double spacing) {
@@ -237,43 +236,55 @@ static bool predict_rim(void *shared, int thread, size_t first, size_t end) {
   return true;
 }
 
-/* Over a stretch of wall: a layer that the vectors miss elsewhere does not spoil these. */
-static bool is_biased_near(const modelling *m, const tp_rim_survey *surveys,
-                           const tp_wall_station *station) {
+static bool is_biased_near(const modelling *m, const tp_wall_station *station) {
   enum { STRETCH = 32 };
   tp_index near[STRETCH];
   double squares[STRETCH];
   tp_rim_survey sum = {0};
   for (size_t k = tp_kdtree_nearest(m->model->tree, station->point, STRETCH, near, squares);
        k-- > 0;) {
-    sum.count += surveys[near[k]].count;
-    sum.missed += surveys[near[k]].missed;
+    sum.count += m->surveys[near[k]].count;
+    sum.missed += m->surveys[near[k]].missed;
   }
   return tp_rim_is_biased(&sum);
 }
 
 static tp_status leave_out_straddling(modelling *m) {
   tp_wall_model *model = m->model;
-  tp_rim_survey *surveys = TP_NEW(&m->scratch, tp_rim_survey, model->count);
+  m->surveys = TP_NEW(&m->scratch, tp_rim_survey, model->count);
   m->verdicts = TP_NEW(&m->scratch, unsigned char, m->nodes.count);
   TP_TRY(m->scratch.failed ? TP_OUT_OF_MEMORY(m->context) : TP_OK);
   for (size_t node = 0; node < m->nodes.count; node++) {
     model->left_out[node] = straddles(m, (tp_index)node);
   }
   TP_TRY(tp_parallel_for(m->context, m->nodes.count, 256, predict_rim, m));
+  tp_rim_survey whole = {0};
   for (size_t node = 0; node < m->nodes.count; node++) {
     if (m->verdicts[node] > 0) {
-      surveys[model->neighbours[node].station].count++;
-      surveys[model->neighbours[node].station].missed += m->verdicts[node] > 1;
+      m->surveys[model->neighbours[node].station].count++;
+      m->surveys[model->neighbours[node].station].missed += m->verdicts[node] > 1;
+      whole.count++;
+      whole.missed += m->verdicts[node] > 1;
     }
   }
-  for (size_t node = 0; node < m->nodes.count; node++) {
-    model->left_out[node] =
-        model->left_out[node] &&
-        is_biased_near(m, surveys, model->stations + model->neighbours[node].station);
-    model->straddling_count += model->left_out[node];
+  for (size_t node = 0; !tp_rim_is_biased(&whole) && node < m->nodes.count; node++) {
+    model->left_out[node] = model->left_out[node] &&
+                            is_biased_near(m, model->stations + model->neighbours[node].station);
   }
   return TP_OK;
+}
+
+/* A layer that spoils the windows elsewhere does not spoil those of a stretch without one. */
+static void restore_sound_rim(const modelling *m) {
+  tp_wall_model *model = m->model;
+  for (size_t node = 0; node < m->nodes.count; node++) {
+    if (model->left_out[node]) {
+      const tp_wall_station *station = model->stations + model->neighbours[node].station;
+      model->left_out[node] =
+          station->no_slip || station->thickness > 0 || is_biased_near(m, station);
+      model->straddling_count += model->left_out[node];
+    }
+  }
 }
 
 typedef struct {
@@ -401,6 +412,13 @@ static bool fit_stations(void *shared, int thread, size_t first, size_t end) {
   return true;
 }
 
+/* At δ the velocity has fallen to two thirds. A layer whose edge is well over a spacing up needs
+ * only to show, at 2δ, since the fits can follow it down to the wall. */
+static bool reaches_into_layer(const tp_wall_station *station) {
+  const bool thick = layer_edge * station->thickness > 1.45 * station->spacing;
+  return station->lowest < (thick ? 2 : 1) * station->thickness;
+}
+
 /* A layer changes slowly along a wall, so a station goes by the majority round it. That also
  * carries a verdict across a line of separation, where the flow is too slow to show anything. */
 static bool is_resolved(const tp_wall_model *model, const tp_wall_station *station) {
@@ -410,7 +428,7 @@ static bool is_resolved(const tp_wall_model *model, const tp_wall_station *stati
   for (size_t k = tp_kdtree_nearest(model->tree, station->point, wanted, near, squares); k-- > 0;) {
     const tp_wall_station *other = model->stations + near[k];
     if (tp_dot(other->normal, station->normal) > 0 && other->profile.count >= FEWEST_SAMPLES) {
-      balance += !other->leaks && other->lowest < resolving_height * other->thickness ? 1 : -1;
+      balance += !other->leaks && reaches_into_layer(other) ? 1 : -1;
     }
   }
   return balance > 0;
@@ -423,6 +441,10 @@ static void decide(const modelling *m) {
         tp_is_finite(s->velocity) && (model->condition == TP_WALL_NO_SLIP || is_resolved(model, s));
     model->no_slip_count += s->no_slip;
   }
+}
+
+static void leave_out_unresolved(const modelling *m) {
+  tp_wall_model *model = m->model;
   for (size_t node = 0; node < m->nodes.count; node++) {
     const tp_wall_neighbour *own = model->neighbours + node;
     const tp_wall_station *station =
@@ -456,9 +478,9 @@ static tp_status fit(modelling *m) {
   if (model->condition != TP_WALL_FREE) {
     TP_TRY(tp_parallel_for(m->context, model->count, 4, fit_stations, m));
     decide(m);
-  } else {
-    model->left_out_count = model->straddling_count;
   }
+  restore_sound_rim(m);
+  leave_out_unresolved(m);
   return TP_OK;
 }
 
@@ -482,7 +504,8 @@ double tp_wall_model_doubt(const tp_wall_model *model, size_t node, double visco
   }
   const double viscous_term = viscosity * station->speed / pow(station->thickness, 2);
   const double coarseness = tp_min(2 * station->spacing / station->thickness, 1);
-  return coarseness * viscous_term * exp(-own->height / (station->spacing));
+  /* A fit's curvature is poorest at the rim of its data: there it may even have the wrong sign. */
+  return 5 * coarseness * viscous_term * exp(-2 * own->height / station->spacing);
 }
 
 void tp_wall_model_release(tp_wall_model *model) {
