@@ -26,6 +26,13 @@ def load(loads, name):
     return float(support.array(loads, name)[0])
 
 
+def friction_error(wall, exact):
+    """In per cent of the exact shear, as RMS values over the part that is covered."""
+    misses = np.sum((support.array(wall, "WallShearStress") - exact) ** 2, axis=1)
+    covered = np.isfinite(misses)
+    return 100 * np.sqrt(misses[covered].sum() / max(np.sum(exact[covered] ** 2), 1e-300))
+
+
 def wake_loads(case):
     surface = pv.SurfacePressure(Input=case.source, Surface=case.wall, **wall_cases.WAKE_FLUID)
     wall, volume, loads = (support.output(surface, port, case.time) for port in range(3))
@@ -37,6 +44,7 @@ def wake_loads(case):
             "pressure drag %": 100 * (load(loads, "Fx") / pressure[0] - 1),
             "total drag %": 100 * (load(loads, "TotalFx") / total[0] - 1),
             "|ΔCl|": 2 * abs(load(loads, "TotalFy") - total[1]),
+            "friction %": friction_error(wall, wall_cases.spatial(case.truth["shear"][:, :2])),
             "friction coverage": load(loads, "FrictionCoverage")}
 
 
@@ -116,13 +124,10 @@ def layer_errors(name, thickness, seed, count, noise):
     wall = support.output(pv.SurfacePressure(Input=flow, Surface=flow[1], **fluid))
     exact = support.array(wall, "ExactPressure")
     shear = unit * (1.232588 if planar else 1.311938) * support.points(wall)
-    misses = np.sum((support.array(wall, "WallShearStress") - shear) ** 2, axis=1)
-    covered = np.isfinite(misses)
     return {"wall pressure %": 100 * np.nanstd(support.array(wall, "Pressure") - exact)
             / np.ptp(exact),
-            "friction %": 100 * np.sqrt(misses[covered].sum()
-                                        / max(np.sum(shear[covered] ** 2), 1e-300)),
-            "covered": covered.mean(),
+            "friction %": friction_error(wall, shear),
+            "covered": np.isfinite(support.array(wall, "WallShearStress")[:, 0]).mean(),
             "no slip": support.field(wall, "NoSlipPoints") / support.field(wall, "WallPoints")}
 
 
