@@ -17,7 +17,7 @@ static bool is_masked(const tp_domain *domain, size_t sample, int axis, int step
 }
 
 /* A vector that is missing alone, or in a line, is a dropout: no window straddles it. */
-static bool is_in_body(const tp_domain *domain, size_t sample) {
+static bool is_in_thick_mask(const tp_domain *domain, size_t sample) {
   int thick_axes = 0, neighbours = 0;
   for (int axis = 0; axis < 3; axis++) {
     const int masked = is_masked(domain, sample, axis, 1) + is_masked(domain, sample, axis, -1);
@@ -25,6 +25,17 @@ static bool is_in_body(const tp_domain *domain, size_t sample) {
     neighbours += masked;
   }
   return thick_axes == domain->dimension && neighbours > domain->dimension;
+}
+
+/* That includes the corners of a slanting edge's steps. */
+static bool is_in_body(const tp_domain *domain, size_t sample) {
+  bool found = is_in_thick_mask(domain, sample);
+  for (int side = 0; !found && side < 6; side++) {
+    const int axis = side / 2, step = side % 2 ? 1 : -1;
+    found = is_masked(domain, sample, axis, step) &&
+            is_in_thick_mask(domain, sample + step * (ptrdiff_t)domain->lattice.stride[axis]);
+  }
+  return found;
 }
 
 /* A window is two spacings wide, so it reaches the whole block round its sample. */
