@@ -147,6 +147,28 @@ class PivTest(support.PipelineTest):
                 self.assertEqual(self.messages.take()[0], [])
             self.assertLess(errors[0], min(0.005, errors[1] / 5), solver)
 
+    def test_the_rim_of_a_round_mask_is_whole_and_a_dropout_has_none(self):
+        axis = np.linspace(-1, 1, 41)
+        positions = grids.lattice(axis, axis)
+        body = np.linalg.norm(positions, axis=1) < 0.42
+        rim = np.any([np.roll(body, 41 * i + j) for i in (-1, 0, 1) for j in (-1, 0, 1)], 0) & ~body
+        velocity = (positions * [1, -1, 0] + [2, 0, 0]) * np.where(rim, 0.8, 1)[:, None]
+        velocity[body] = velocity[[86, 87, 127, 128]] = np.nan
+        result = output(pv.PressureFromGrid(
+            Input=support.source(grids.image(axis, axis, Velocity=velocity)),
+            GradientFrom="Steady Velocity", **fluid(0)))
+        self.assertEqual(field(result, "PointsAtRim"), rim.sum())
+        exact = -np.sum((positions + [2, 0, 0]) ** 2, axis=1)
+        self.assertLess(grids.relative_error(array(result, "Pressure"), exact), 1e-4)
+
+    def test_windows_across_a_layer_do_not_hide_it(self):
+        case = wall_cases.Wake("piv16", 1, self.folder, noise=0)
+        surface = pv.SurfacePressure(Input=case.source, Surface=case.wall, **wall_cases.WAKE_FLUID)
+        self.assertEqual(field(output(surface, 0, case.time), "WallCondition"), "No Slip")
+        drag = load(output(surface, 2, case.time), "Fx")
+        self.assertAlmostEqual(drag / case.truth["force_pressure"][20, 0], 1, delta=0.08)
+        self.assertEqual(self.messages.take()[0], [])
+
     def test_only_a_noisy_series_is_filtered_in_time(self):
         axis, random = np.linspace(0, 2 * np.pi, 48), np.random.default_rng(1)
         positions = grids.lattice(axis, axis)
