@@ -16,10 +16,13 @@ SEEDS = range(1, 1 + int((sys.argv[1:] or [5])[0]))
 
 
 def summarise(title, runs):
-    print(f"{title:34}", ", ".join(
-        f"{name} {np.mean([run[name] for run in runs]):.3g}"
-        + (f" ± {np.std([run[name] for run in runs]):.2g}" if len(runs) > 1 else "")
-        for name in runs[0]), flush=True)
+    """A friction's error counts only in the runs that have a friction."""
+    parts = []
+    for name in runs[0]:
+        values = [run[name] for run in runs if run[name] is not None] or [np.nan]
+        spread = f" ± {np.std(values):.2g}" if len(values) > 1 else ""
+        parts.append(f"{name} {np.mean(values):.3g}{spread}")
+    print(f"{title:34}", ", ".join(parts), flush=True)
 
 
 def load(loads, name):
@@ -30,7 +33,8 @@ def friction_error(wall, exact):
     """In per cent of the exact shear, as RMS values over the part that is covered."""
     misses = np.sum((support.array(wall, "WallShearStress") - exact) ** 2, axis=1)
     covered = np.isfinite(misses)
-    return 100 * np.sqrt(misses[covered].sum() / max(np.sum(exact[covered] ** 2), 1e-300))
+    size = np.sum(exact[covered] ** 2)
+    return 100 * np.sqrt(misses[covered].sum() / size) if size > 0 else None
 
 
 def wake_loads(case):

@@ -19,8 +19,8 @@ def fluid(viscosity):
 
 
 def layer(name, viscosity, count=1000, **settings):
-    return pv.BenchmarkFlow(Flow=name, NumberOfParticles=count, WallResolution=16,
-                            **{"Noise": 0.01, **fluid(viscosity), **settings})
+    return pv.BenchmarkFlow(Flow=name, NumberOfParticles=count, **fluid(viscosity),
+                            **{"Noise": 0.01, "WallResolution": 16, **settings})
 
 
 def stagnation_shear(name, viscosity, wall):
@@ -103,7 +103,7 @@ class WallModelTest(support.PipelineTest):
         self.assertLess(shear_error(wall, np.array([exact, 0, 0])), 0.1)
 
     def test_the_total_load_on_a_sphere_is_stokes_drag(self):
-        flow = layer("Stokes Sphere", 1, 4000, Noise=0)
+        flow = layer("Stokes Sphere", 1, 4000, Noise=0, WallResolution=48)
         table = output(pv.SurfacePressure(
             Input=flow, Surface=flow[1], GradientFrom="Steady Velocity", ReferenceSpeed=1e-4,
             ReferenceArea=np.pi, MomentCenter=[1, 0, 0], EstimateUncertainty=1, **fluid(1)), 2)
