@@ -165,11 +165,18 @@ class SurfacePressureTest(support.PipelineTest):
         wall = pv.Plane(Origin=[-0.05, -0.025, 0], Point1=[0.05, -0.025, 0],
                         Point2=[-0.05, 0.025, 0], XResolution=80, YResolution=40)
         surface = pv.SurfacePressure(Input=pv.FitTracks(Input=reader), Surface=wall)
-        maps = []
+        time, walls = reader.TimestepValues[12], []
         for surface.Method, doubts in (("Automatic", []), ("Boundary Fitted", ["doubtful"])):
-            with self.expect_warnings(*doubts):
-                maps.append(array(output(surface, time=reader.TimestepValues[12]), "Pressure"))
-        self.assertGreater(np.corrcoef(maps)[0, 1], 0.8)
+            with self.expect_warnings("resolved on", *doubts):
+                walls.append(output(surface, time=time))
+        self.assertGreater(np.corrcoef([array(wall, "Pressure") for wall in walls])[0, 1], 0.8)
+        particles = output(surface.Input, time=time)
+        heights = points(particles)[:, 2]
+        low = heights < 3e-4  # the viscous sublayer
+        slope = np.nanmean(array(particles, "Velocity")[low, 0]) / heights[low].mean()
+        shear = np.nanmean(array(walls[0], "WallShearStress")[:, 0])
+        self.assertAlmostEqual(shear / (surface.Density * surface.KinematicViscosity * slope), 1,
+                               delta=0.2)
 
 
 if __name__ == "__main__":
