@@ -7,6 +7,7 @@
 #include <vtkCellArray.h>
 #include <vtkCellData.h>
 #include <vtkIdList.h>
+#include <vtkIdTypeArray.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
 #include <vtkIntArray.h>
@@ -34,15 +35,19 @@ void WriteGrid(const tp_probe_grid &grid, vtkUnstructuredGrid *output) {
   const bool planar = sizes.size() < 3;
   sizes.resize(3, 1);
   const vtkIdType nx = sizes[0], ny = sizes[1], layers = planar ? 1 : sizes[2] - 1;
-  vtkNew<vtkCellArray> cells;
+  const vtkIdType cornerCount = planar ? 4 : 8;
+  vtkNew<vtkIdTypeArray> connectivity;
+  vtkIdType *next = connectivity->WritePointer(0, cornerCount * (nx - 1) * (ny - 1) * layers);
   for (vtkIdType id = 0; id < nx * ny * layers; id++) {
     if (id % nx + 1 < nx && id / nx % ny + 1 < ny) {
       const vtkIdType up = id + nx * ny;
       const vtkIdType corners[] = {id, id + 1, id + 1 + nx, id + nx,
                                    up, up + 1, up + 1 + nx, up + nx};
-      cells->InsertNextCell(planar ? 4 : 8, corners);
+      next = std::copy_n(corners, cornerCount, next);
     }
   }
+  vtkNew<vtkCellArray> cells;
+  cells->SetData(cornerCount, connectivity);
   output->SetCells(planar ? VTK_QUAD : VTK_HEXAHEDRON, cells);
 }
 
@@ -191,16 +196,25 @@ void DropPointsOutOfReach(Call &call, vtkUnstructuredGrid *output) {
   vtkNew<vtkUnstructuredGrid> kept;
   kept->SetPoints(output->GetPoints());
   kept->GetPointData()->ShallowCopy(output->GetPointData());
-  kept->Allocate(output->GetNumberOfCells());
+  kept->AllocateExact(output->GetNumberOfCells(),
+                      output->GetCells() ? output->GetCells()->GetNumberOfConnectivityIds() : 0);
   kept->GetCellData()->CopyAllocate(output->GetCellData());
-  vtkNew<vtkIdList> corners;
+  vtkNew<vtkIdList> faces;
   for (vtkIdType cell = 0; cell < output->GetNumberOfCells(); cell++) {
-    output->GetCellPoints(cell, corners);
-    if (std::none_of(corners->begin(), corners->end(), missing)) {
-      output->GetFaceStream(cell, corners); // differs from the points only for a polyhedron
-      kept->GetCellData()->CopyData(output->GetCellData(), cell,
-                                    kept->InsertNextCell(output->GetCellType(cell), corners));
+    vtkIdType count = 0;
+    const vtkIdType *corners = nullptr;
+    output->GetCellPoints(cell, count, corners);
+    if (std::any_of(corners, corners + count, missing)) {
+      continue;
     }
+    const int type = output->GetCellType(cell);
+    if (type == VTK_POLYHEDRON) {
+      output->GetFaceStream(cell, faces);
+    }
+    kept->GetCellData()->CopyData(output->GetCellData(), cell,
+                                  type == VTK_POLYHEDRON
+                                      ? kept->InsertNextCell(type, faces)
+                                      : kept->InsertNextCell(type, count, corners));
   }
   output->ShallowCopy(kept);
 }

@@ -114,6 +114,20 @@ class SparedWork(support.PipelineTest):
                 self.assertEqual("negligible" in field(result, "ViscousTerm"), negligible)
                 self.assertLess(relative_error(result), 0.01 if negligible else 0.03)
 
+    def test_a_fine_probe_agrees_with_a_few_of_its_points(self):
+        for name, noise, tolerance in (("Ethier-Steinman", 0, 1e-9), ("Taylor-Green", 0, 1e-9),
+                                       ("Ethier-Steinman", 0.1, 5e-3), ("Taylor-Green", 0.1, 5e-3)):
+            flow = pv.BenchmarkFlow(Flow=name, NumberOfParticles=600, Noise=noise)
+            pressure = pv.PressureFromTracks(Input=flow,
+                                             GridResolution=90 if name == "Taylor-Green" else 24)
+            fine = output(pressure, 1)
+            pressure.Probe = support.cloud(points(fine)[::7])
+            for values, allowed in (("Pressure", tolerance), ("PressureGradient", 10 * tolerance)):
+                few = array(output(pressure, 1), values)
+                with self.subTest(flow=name, noise=noise, values=values):
+                    np.testing.assert_allclose(array(fine, values)[::7], few,
+                                               atol=allowed * np.nanstd(few))
+
     def test_meshless_pressure_keeps_its_fit(self):
         flow = pv.BenchmarkFlow(Flow="Taylor-Green", NumberOfParticles=800, Noise=0.02)
         settings = dict(Input=flow, EstimateUncertainty=1)

@@ -86,7 +86,7 @@ tp_index tp_locate(const tp_sites *sites, const double *point) {
 }
 
 bool tp_is_among_sites(const tp_sites *sites, const double *point, const tp_outlook *outlook,
-                       double spacings) {
+                       double spacings, const tp_nearby_list *lists, tp_index nearest) {
   const bool planar = sites->dimension == 2, on_wall = tp_norm(outlook->normal) > 0;
   const double outside = 0.6, inside = on_wall ? widest_hole : planar ? 2 : 1.5;
   if (spacings <= outside || !(spacings <= inside)) {
@@ -95,7 +95,9 @@ bool tp_is_among_sites(const tp_sites *sites, const double *point, const tp_outl
   tp_index near[SURROUNDING];
   double squares[SURROUNDING], mean[3] = {0};
   const int count =
-      tp_nearest_visible(sites, point, outlook->viewpoint, false, SURROUNDING, near, squares);
+      lists && tp_nearby_find(lists, nearest, point, SURROUNDING, near)
+          ? SURROUNDING
+          : tp_nearest_visible(sites, point, outlook->viewpoint, false, SURROUNDING, near, squares);
   for (int k = 0; k < count; k++) {
     double direction[3];
     tp_subtract(sites->points + 3 * near[k], point, direction);

@@ -2,6 +2,7 @@
 #ifndef TP_LOCAL_REACH_H
 #define TP_LOCAL_REACH_H
 
+#include "local/nearby.h"
 #include "local/neighbours.h"
 
 /* The side of the cube, or square, that each of `count` points in a ball has to itself. */
@@ -26,9 +27,10 @@ bool tp_is_buried(const tp_walls *walls, const double *point);
 tp_index tp_locate(const tp_sites *sites, const double *point);
 
 /* A stricter test for a point that is `spacings` from its nearest site: a gap between the sites
- * may be bridged much further than their edge may be overstepped. */
+ * may be bridged much further than their edge may be overstepped. `lists` may be NULL, and
+ * otherwise speed up the search from the `nearest` site. */
 bool tp_is_among_sites(const tp_sites *sites, const double *point, const tp_outlook *outlook,
-                       double spacings);
+                       double spacings, const tp_nearby_list *lists, tp_index nearest);
 
 /* Clears `kept` [count] at each of `points` within `radii` [count] of an earlier one that stays.
  * With `normals` [count][3], points that face opposite ways leave each other alone. */

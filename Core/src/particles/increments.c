@@ -37,6 +37,7 @@ typedef struct {
   const tp_network *network;
   const tp_field_fit *field;
   tp_process_fit *fits;
+  tp_fitted_patch *kept;
   size_t *first_link;     /* [node_count + 1] */
   unsigned char *slot_of; /* [node_count]: 1 + the place in the patch at hand, or 0 */
   double *increments, *scatter;
@@ -100,8 +101,11 @@ static void integrate_patch(void *shared, int thread, size_t index, double *resu
   const tp_node_patch patch = tp_patches_at(&b->field->patches, index);
   tp_process_fit *fit = b->fits + thread;
   results[0] = NAN;
-  if (tp_regression_fit(fit, cloud, patch, &b->field->observations, &b->field->model)) {
-    tp_regression_potentials(fit, cloud, patch, results);
+  tp_fitted_patch own, *kept = b->kept ? b->kept + index : &own;
+  tp_regression_keep(
+      fit, tp_regression_fit(fit, cloud, patch, &b->field->observations, &b->field->model), kept);
+  if (kept->fitted) {
+    tp_regression_potentials(kept, cloud, patch, results);
     tp_patch_weights(cloud, patch, results + patch.count);
     int rows[TP_LARGEST_BASIS] = {0};
     const int count = find_home_rows(b->field, index, fit->basis.dimension, rows);
@@ -138,19 +142,19 @@ static void blend_patch(void *shared, size_t index, const double *potentials) {
 }
 
 tp_status tp_regression_increments(tp_context *context, const tp_network *network,
-                                   const tp_field_fit *fit, double *increments, double *weights,
-                                   double *scatter, double *mean_variance) {
+                                   const tp_field_fit *fit, tp_link_values *values) {
   const size_t node_count = network->cloud->node_count;
   tp_arena arena = {0};
   link_blend b = {.network = network,
                   .field = fit,
+                  .increments = values->increments,
+                  .scatter = values->scatter,
+                  .kept = values->patches,
                   .fits = tp_regressions_create(context, &arena, fit->patches.size),
                   .first_link = TP_NEW(&arena, size_t, node_count + 1),
                   .slot_of = TP_NEW(&arena, unsigned char, node_count),
                   .residuals = (double(*)[2])TP_NEW(&arena, double, 2 * fit->patches.count),
                   .support = TP_NEW(&arena, float, network->link_count)};
-  b.increments = increments;
-  b.scatter = scatter;
   tp_status status = arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
   if (status == TP_OK) {
     for (size_t node = 0, link = 0; node < node_count; b.first_link[++node] = link) {
@@ -163,14 +167,15 @@ tp_status tp_regression_increments(tp_context *context, const tp_network *networ
   }
   for (size_t link = 0; status == TP_OK && link < network->link_count; link++) {
     const double half = 0.2;
-    weights[link] *= (b.support[link] + 0.005 * half) / (b.support[link] + half);
+    values->weights[link] *= (b.support[link] + 0.005 * half) / (b.support[link] + half);
   }
   double weight = 0, squares = 0;
   for (size_t patch = 0; status == TP_OK && patch < fit->patches.count; patch++) {
     weight += b.residuals[patch][0];
     squares += b.residuals[patch][1];
   }
-  *mean_variance = weight > 0 ? network->cloud->frame.dimension * squares / (weight * weight) : 0;
+  values->mean_variance =
+      weight > 0 ? network->cloud->frame.dimension * squares / (weight * weight) : 0;
   tp_arena_release(&arena);
   return status;
 }

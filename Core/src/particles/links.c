@@ -64,9 +64,15 @@ tp_status tp_pressure_find_links(tp_context *context, tp_pressure *pressure, tp_
     TP_TRY(tp_pressure_prepare_regression(context, pressure));
   }
   TP_TRY(tp_stage(context, "Increments"));
-  links->weights = TP_NEW(&links->arena, double, network->link_count);
-  links->increments = TP_NEW(&links->arena, double, network->link_count);
-  links->scatter = regression ? TP_NEW(&links->arena, double, network->cloud->node_count) : NULL;
+  links->values.weights = TP_NEW(&links->arena, double, network->link_count);
+  links->values.increments = TP_NEW(&links->arena, double, network->link_count);
+  links->values.scatter =
+      regression ? TP_NEW(&links->arena, double, network->cloud->node_count) : NULL;
+  /* A probe then needs no second fit, which is worth a kilobyte per node in a small cloud. */
+  if (regression && network->cloud->node_count <= 50000) {
+    links->values.patches =
+        TP_NEW(&links->arena, tp_fitted_patch, pressure->regression.patches.count);
+  }
   if (links->arena.failed) {
     return TP_OUT_OF_MEMORY(context);
   }
@@ -76,12 +82,12 @@ tp_status tp_pressure_find_links(tp_context *context, tp_pressure *pressure, tp_
   for (size_t link = 0; link < network->link_count; link++) {
     const tp_index *ends = network->links + 2 * link;
     if (isfinite(forcing[3 * ends[0]] + forcing[3 * ends[1]])) {
-      links->weights[link] = network->face_areas[link] / (by_area ? 1 : network->lengths[link]);
+      links->values.weights[link] =
+          network->face_areas[link] / (by_area ? 1 : network->lengths[link]);
     }
   }
-  TP_TRY(tp_trapezoid_increments(context, network, forcing, links->increments));
+  TP_TRY(tp_trapezoid_increments(context, network, forcing, links->values.increments));
   return regression
-             ? tp_regression_increments(context, network, &pressure->regression, links->increments,
-                                        links->weights, links->scatter, &links->mean_variance)
+             ? tp_regression_increments(context, network, &pressure->regression, &links->values)
              : TP_OK;
 }

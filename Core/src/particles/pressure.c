@@ -89,7 +89,7 @@ static tp_status integrate(tp_context *context, tp_pressure *p) {
   const size_t count = network->cloud->node_count;
   tp_integral_stage *integral = &p->integral;
   const double *known = integral->prescribed ? p->known : NULL;
-  const tp_graph graph = {count, network->link_count, network->links, p->links.weights};
+  const tp_graph graph = {count, network->link_count, network->links, p->links.values.weights};
   TP_TRY(tp_stage(context, "Solve"));
   TP_TRY(tp_integrator_create(context, &graph, known, &integral->integrator));
   integral->particular = TP_NEW(&integral->arena, double, count);
@@ -98,7 +98,7 @@ static tp_status integrate(tp_context *context, tp_pressure *p) {
   if (integral->arena.failed) {
     return TP_OUT_OF_MEMORY(context);
   }
-  TP_TRY(solve_once(context, integral, p->links.increments, NULL, integral->particular));
+  TP_TRY(solve_once(context, integral, p->links.values.increments, NULL, integral->particular));
   if (known) {
     TP_TRY(solve_once(context, integral, zeros, known, integral->homogeneous));
     tp_arena_free(&integral->arena, zeros);
@@ -121,7 +121,7 @@ static tp_status update_stages(tp_context *context, tp_pressure *p,
                         !tp_is_gas(&p->input.gas) && tp_network_is_enclosed(p->network, p->known);
   TP_TRY(tp_forcing_update(context, &p->input, options, enclosed, &p->momentum, &changed));
   p->has_model = p->has_model && !changed;
-  if (changed || !p->links.weights || p->links.method != options->method) {
+  if (changed || !p->links.values.weights || p->links.method != options->method) {
     drop_links(p);
     p->links.method = options->method;
     TP_TRY(tp_pressure_find_links(context, p, &p->links));

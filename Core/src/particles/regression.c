@@ -270,8 +270,17 @@ bool tp_regression_fit(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch
   return isfinite(fit->misfit);
 }
 
-void tp_regression_potentials(const tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch patch,
-                              double *potentials) {
+void tp_regression_keep(const tp_process_fit *fit, bool fitted, tp_fitted_patch *kept) {
+  kept->fitted = fitted;
+  if (fitted) {
+    kept->basis = fit->basis;
+    memcpy(kept->coefficients, fit->coefficients,
+           (size_t)tp_basis_size(&fit->basis) * sizeof(double));
+  }
+}
+
+void tp_regression_potentials(const tp_fitted_patch *fit, const tp_cloud *cloud,
+                              tp_node_patch patch, double *potentials) {
   double points[3 * TP_MOST_MEMBERS] = {0};
   for (int i = 0; i < patch.count; i++) {
     tp_copy(cloud->points + 3 * patch.members[i], points + 3 * i);

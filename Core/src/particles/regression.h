@@ -34,6 +34,13 @@ typedef struct {
   double typical_radius, typical_scatter;
 } tp_process_model;
 
+/* What is needed to evaluate a fit. */
+typedef struct {
+  bool fitted;
+  tp_process_basis basis;
+  double coefficients[TP_LARGEST_BASIS];
+} tp_fitted_patch;
+
 /* One thread's work space, and the last fit made in it. */
 typedef struct {
   tp_process_basis basis;
@@ -61,9 +68,12 @@ void tp_regression_load(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patc
 bool tp_regression_fit(tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch patch,
                        const tp_process_data *observations, const tp_process_model *model);
 
+/* `fitted` is what tp_regression_fit returned. */
+void tp_regression_keep(const tp_process_fit *fit, bool fitted, tp_fitted_patch *kept);
+
 /* Of a curl-free fit, at the patch's members. */
-void tp_regression_potentials(const tp_process_fit *fit, const tp_cloud *cloud, tp_node_patch patch,
-                              double *potentials);
+void tp_regression_potentials(const tp_fitted_patch *fit, const tp_cloud *cloud,
+                              tp_node_patch patch, double *potentials);
 
 /* For `count` ascending `rows`: the inverse of the variance with which the other measurements
  * predict each, or NaN if they cannot. Its coefficient over that is how far they miss it. */

@@ -4,15 +4,14 @@
 #define TP_PARTICLES_STATE_H
 
 #include "particles/forcing.h"
+#include "particles/increments.h"
 #include "physics/error_fields.h"
 #include "physics/trust.h"
 
 typedef struct {
   tp_arena arena;
   tp_pressure_method method;
-  double *weights, *increments; /* [link_count] */
-  double *scatter;              /* [node_count], as in tp_defect; NULL for the trapezoid rule */
-  double mean_variance;         /* as in tp_defect_field */
+  tp_link_values values;
 } tp_link_stage;
 
 typedef struct {

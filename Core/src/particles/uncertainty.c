@@ -22,14 +22,14 @@ static tp_status find_best_fit(tp_context *context, tp_pressure *p, const double
     return TP_OK;
   }
   const tp_graph graph = {p->network->cloud->node_count, p->network->link_count, p->network->links,
-                          p->links.weights};
+                          p->links.values.weights};
   const tp_solver_options options = tp_solver_options_default();
   double *unheld = TP_NEW(&p->integral.arena, double, p->network->cloud->node_count);
   tp_integrator *integrator = NULL;
   TP_TRY(unheld ? tp_integrator_create(context, &graph, NULL, &integrator)
                 : TP_OUT_OF_MEMORY(context));
   const tp_status status =
-      tp_integrator_solve(context, integrator, &options, p->links.increments, NULL, unheld);
+      tp_integrator_solve(context, integrator, &options, p->links.values.increments, NULL, unheld);
   tp_integrator_destroy(integrator);
   *best = unheld;
   return status;
@@ -39,7 +39,7 @@ static tp_status find_best_fit(tp_context *context, tp_pressure *p, const double
 static tp_status find_imbalance(tp_context *context, tp_pressure *p, const double *best) {
   const tp_network *network = p->network;
   const tp_graph graph = {network->cloud->node_count, network->link_count, network->links,
-                          p->links.weights};
+                          p->links.values.weights};
   double *increments = TP_NEW(&p->integral.arena, double, network->link_count);
   TP_TRY(increments ? tp_trapezoid_increments(context, network, p->momentum.forcing, increments)
                     : TP_OUT_OF_MEMORY(context));
@@ -50,7 +50,7 @@ static tp_status find_imbalance(tp_context *context, tp_pressure *p, const doubl
 
 static tp_defect_field defect_field(const tp_pressure *p) {
   tp_defect_field field = tp_defects_on_cloud(p->network->cloud, p->integral.defects);
-  field.mean_variance = p->links.mean_variance;
+  field.mean_variance = p->links.values.mean_variance;
   return field;
 }
 
@@ -65,11 +65,11 @@ tp_status tp_pressure_assess(tp_context *context, tp_pressure *pressure) {
   const bool *in_layers =
       find_unresolved_layers(&integral->arena, &pressure->momentum.walls, cloud->node_count);
   TP_TRY(integral->arena.failed ? TP_OUT_OF_MEMORY(context) : TP_OK);
-  tp_defects_on_network(pressure->network, links->weights, links->increments,
-                        links->scatter ? NULL : pressure->momentum.forcing, best,
+  tp_defects_on_network(pressure->network, links->values.weights, links->values.increments,
+                        links->values.scatter ? NULL : pressure->momentum.forcing, best,
                         integral->defects);
-  for (size_t i = 0; links->scatter && i < cloud->node_count; i++) {
-    integral->defects[i].scatter = links->scatter[i];
+  for (size_t i = 0; links->values.scatter && i < cloud->node_count; i++) {
+    integral->defects[i].scatter = links->values.scatter[i];
   }
   const tp_defect_field field = defect_field(pressure);
   TP_TRY(tp_is_creeping(pressure->momentum.viscous_share) ? find_imbalance(context, pressure, best)
@@ -88,19 +88,21 @@ static tp_status find_bias(tp_context *context, tp_pressure *p) {
   tp_integrator *integrator = NULL;
   tp_status status = bias ? tp_pressure_find_links(context, p, &better) : TP_OUT_OF_MEMORY(context);
   if (status == TP_OK) {
-    const tp_graph graph = {count, p->network->link_count, p->network->links, better.weights};
+    const tp_graph graph = {count, p->network->link_count, p->network->links,
+                            better.values.weights};
     status = tp_integrator_create(context, &graph, p->integral.prescribed ? p->known : NULL,
                                   &integrator);
   }
   if (status == TP_OK) {
     const tp_solver_options options = tp_solver_options_default();
-    status = tp_integrator_solve(context, integrator, &options, better.increments, NULL, bias);
+    status =
+        tp_integrator_solve(context, integrator, &options, better.values.increments, NULL, bias);
   }
   for (size_t i = 0; status == TP_OK && i < count; i++) {
     bias[i] = p->integral.particular[i] - bias[i];
   }
   for (size_t i = 0; status == TP_OK && i < count; i++) {
-    p->integral.defects[i].scatter = better.scatter[i];
+    p->integral.defects[i].scatter = better.values.scatter[i];
   }
   tp_integrator_destroy(integrator);
   tp_arena_release(&better.arena);
