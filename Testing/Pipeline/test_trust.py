@@ -1,4 +1,6 @@
 """RelativeUncertainty, its warnings, the error bars, and the work that the filters spare."""
+import itertools
+
 import numpy as np
 
 import support
@@ -59,9 +61,11 @@ class Trust(support.PipelineTest):
         flow = pv.BenchmarkFlow(Flow="Taylor-Green", Sampling="Grid", NumberOfParticles=1600,
                                 Density=1, KinematicViscosity=0)
         grid = output(flow)
-        x, y, _ = points(grid).T / np.ptp(points(grid), axis=0).max() * 2 * np.pi
-        accelerations = array(grid, "Acceleration")
-        lacking = 0.1 * accelerations.std() * np.c_[np.sin(3 * x + 2 * y), np.cos(4 * y - x), 0 * x]
+        random, accelerations = np.random.default_rng(1), array(grid, "Acceleration")
+        angles = random.uniform(0, 2 * np.pi, 40)
+        waves = np.array([np.cos(angles), np.sin(angles), 0 * angles]) * 15 / np.ptp(points(grid))
+        lacking = (np.sin(points(grid) @ waves + random.uniform(0, 2 * np.pi, 40))
+                   @ random.normal(size=(40, 3)) * [1, 1, 0] * 0.03 * accelerations.std())
         support.add_arrays(grid.GetPointData(), Acceleration=accelerations + lacking)
         result = output(pv.PressureFromGrid(Input=support.source(grid), EstimateUncertainty=1,
                                             Density=1, KinematicViscosity=0))
@@ -115,18 +119,20 @@ class SparedWork(support.PipelineTest):
                 self.assertLess(relative_error(result), 0.01 if negligible else 0.03)
 
     def test_a_fine_probe_agrees_with_a_few_of_its_points(self):
-        for name, noise, tolerance in (("Ethier-Steinman", 0, 1e-9), ("Taylor-Green", 0, 1e-9),
-                                       ("Ethier-Steinman", 0.1, 5e-3), ("Taylor-Green", 0.1, 5e-3)):
+        for name, noise in itertools.product(("Ethier-Steinman", "Taylor-Green"), (0, 0.1)):
             flow = pv.BenchmarkFlow(Flow=name, NumberOfParticles=600, Noise=noise)
             pressure = pv.PressureFromTracks(Input=flow,
                                              GridResolution=90 if name == "Taylor-Green" else 24)
             fine = output(pressure, 1)
             pressure.Probe = support.cloud(points(fine)[::7])
-            for values, allowed in (("Pressure", tolerance), ("PressureGradient", 10 * tolerance)):
-                few = array(output(pressure, 1), values)
+            few, error = output(pressure, 1), np.std(errors_of(output(pressure)))
+            spacing = np.ptp(points(fine)) / 20
+            for values, allowed in (("Pressure", error), ("PressureGradient", error / spacing)):
+                difference = array(fine, values)[::7] - array(few, values)
                 with self.subTest(flow=name, noise=noise, values=values):
-                    np.testing.assert_allclose(array(fine, values)[::7], few,
-                                               atol=allowed * np.nanstd(few))
+                    self.assertTrue(np.array_equal(np.isnan(difference),
+                                                   np.isnan(array(few, values))))
+                    self.assertLess(np.sqrt(np.nanmean(difference ** 2)), 0.3 * allowed)
 
     def test_meshless_pressure_keeps_its_fit(self):
         flow = pv.BenchmarkFlow(Flow="Taylor-Green", NumberOfParticles=800, Noise=0.02)

@@ -147,6 +147,9 @@ static tp_status assess_errors(integration *s, const double *pressure) {
   tp_defect *defects = TP_NEW(&s->arena, tp_defect, s->nodes->count);
   TP_TRY(defects ? TP_OK : TP_OUT_OF_MEMORY(s->context));
   tp_defects_on_network(s->network, s->weights, s->increments, NULL, pressure, defects);
+  for (size_t i = 0; i < s->nodes->count; i++) {
+    tp_scale(tp_trapezoid_defect_share, defects[i].vector, defects[i].vector); /* and Simpson's */
+  }
   /* A fit that is a gradient by design leaves few defects, so its residuals have to speak. */
   const double *residuals = problem->measured[TP_MEASURED_ACCELERATION].residuals;
   for (size_t i = 0; residuals && i < s->nodes->count; i++) {
