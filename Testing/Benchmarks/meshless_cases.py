@@ -119,8 +119,9 @@ def published_vortex(noise: float, seed: int, largest_shape: float = 7, **settin
         LargestShapeFactor=largest_shape, **settings))
 
 
-def published_cylinder(noise: float, seed: int, penalty: float = 0.02, **settings: Any) -> Case:
-    """Its 18,755 points are those off the walls and the inlet. The paper gives no penalty here."""
+def published_cylinder(noise: float, seed: int, penalty: float = 1, **settings: Any) -> Case:
+    """Its 18,755 points are those off the walls and the inlet. The paper gives no penalty here,
+    so the vortex's serves."""
     positions, velocity, pressure = cylinder_data(None, seed)
     corner = [np.argmax(positions[:, 1] - positions[:, 0])]
     kept = velocity.any(axis=1) & (positions[:, 0] > 0)

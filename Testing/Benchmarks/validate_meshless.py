@@ -89,15 +89,17 @@ def study_dense() -> None:
 
 
 def study_published() -> None:
-    """The paper's set-ups. The sphere takes four minutes of one core each time."""
-    report("As published, vortex, 30 % noise", partial(cases.published_vortex, 0.3), 10)
-    report("The same with the printed shape factor",
+    """The paper's set-ups. The sphere takes several minutes of one core each time."""
+    for name, make, seeds in (("vortex, 30 % noise", partial(cases.published_vortex, 0.3), 10),
+                              ("cylinder, no noise", partial(cases.published_cylinder, 0), 1),
+                              ("sphere, no noise", partial(cases.published_stokes, 0), 1)):
+        report(f"As published, {name}", make, seeds)
+        report("  with the automatic tolerance", partial(make, VelocityTolerance=0), seeds)
+    report("The vortex with the printed shape factor",
            partial(cases.published_vortex, 0.3, largest_shape=0.7))
-    report("As published, cylinder, no noise", partial(cases.published_cylinder, 0))
-    report("The same with the automatic penalty", partial(cases.published_cylinder, 0, penalty=0))
-    report("As published, sphere, no noise", partial(cases.published_stokes, 0))
-    report("The same with a tolerance of 1e-15",
-           partial(cases.published_stokes, 0, VelocityTolerance=1e-15))
+    for penalty in (0.02, 0):
+        report(f"The cylinder with a penalty of {penalty or 'its own choice'}",
+               partial(cases.published_cylinder, 0, penalty=penalty))
 
 
 def main() -> None:
