@@ -32,9 +32,9 @@ class LayoutTest(support.PipelineTest):
 
 
 class Fields(LayoutTest):
-    def pressures(self, given):
+    def pressures(self, given, doubt=None):
         for name, (write, extension, title, named, settings) in layouts.FIELD_LAYOUTS.items():
-            with self.subTest(name), self.expect_warnings(*filter(None, [named])):
+            with self.subTest(name), self.expect_warnings(*filter(None, [named, doubt])):
                 path = self.written(f"{name}.{extension}", write, given)
                 self.assertEqual(offered(path), ["PIVFieldReader"])
                 reader = pv.PIVFieldReader(FileName=path, **settings)
@@ -54,7 +54,8 @@ class Fields(LayoutTest):
             self.assertLess(np.std(error), 0.02 * np.std(exact), name)  # 30 nodes a wave
 
     def test_every_layout_gives_the_same_pressure_of_a_seeded_field(self):
-        pressures = dict(self.pressures(layouts.eddies(seed=4)))
+        # Random waves are no steady flow, and the filter notices.
+        pressures = dict(self.pressures(layouts.eddies(seed=4), "The pressure is doubtful"))
         self.assertEqual(len(pressures), len(layouts.FIELD_LAYOUTS))
         for name, pressure in pressures.items():
             np.testing.assert_allclose(pressure, pressures["table"], err_msg=name,
