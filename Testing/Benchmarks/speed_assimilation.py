@@ -15,7 +15,8 @@ from scipy.spatial import Delaunay
 
 from track_cases import TUNNEL, pv, reader_of_paths, support, tunnel_paths
 
-INTERVAL = 0.03
+INTERVAL, GAP = 0.03, 0.25
+CHOICES = ("AssimilatedShare", "WindowFrames", "ModelSpacing", "ModelSteps")
 EFFORT = next((float(word) for word in sys.argv[1:] if not word.isalpha()), 1)
 
 
@@ -30,8 +31,9 @@ def update(paths: np.ndarray, frames: range) -> np.ndarray:
     assimilated = pv.AssimilateTracks(Input=tracks, Effort=EFFORT, **TUNNEL)
     spent = seconds(lambda: [assimilated.UpdatePipeline(tracks.TimestepValues[i]) for i in frames])
     last = support.output(assimilated, time=tracks.TimestepValues[frames[-1]])
-    print(f"{last.GetNumberOfPoints()} particles, {support.field(last, 'WindowFrames'):g} frames "
-          f"to a window, assimilated share {support.field(last, 'AssimilatedShare'):g}")
+    print(f"{last.GetNumberOfPoints()} particles", *(
+        f"{name} {support.field(last, name):.3g}" for name in CHOICES
+        if last.GetFieldData().HasArray(name)), sep=", ")
     pv.Delete(assimilated)
     return spent / len(frames)
 
@@ -43,13 +45,13 @@ def report(name: str, spent: np.ndarray, baseline: np.ndarray) -> None:
 
 
 def mirrored(paths: np.ndarray, copies: tuple[int, int]) -> np.ndarray:
-    """A wider flow from mirror images across the stream. Their seams obey no equation, which
-    does not change the work."""
+    """A wider flow from mirror images across the stream. Their seams obey no equation. Gaps
+    keep the jumps there from passing for small eddies, which would call for a finer grid."""
     for axis, (count, width) in enumerate(zip(copies, (2.6, 2)), 1):
         images = [paths.copy() for _ in range(count)]
         for index, image in enumerate(images):
             place = width - image[..., axis] if index % 2 else image[..., axis]
-            image[..., axis] = place + index * width
+            image[..., axis] = place + index * (width + GAP)
         paths = np.concatenate(images, axis=1)
     return paths
 

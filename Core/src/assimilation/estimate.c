@@ -5,6 +5,7 @@
 #include "assimilation/leftover.h"
 #include "base/vector.h"
 #include "network/walls.h"
+#include "physics/trust.h"
 
 tp_assimilated_values tp_values_allocate(tp_arena *arena, size_t count) {
   return (tp_assimilated_values){TP_NEW(arena, double, count),     TP_NEW(arena, double, count),
@@ -167,12 +168,18 @@ static double deviation(size_t count, const double *values, bool about_mean) {
 
 /* Three parts: the pressure ρ u δu that goes with the velocity's error at the held-out tracks; the
  * correction, as a sign of how far the flow is from the tracks; and the correction's own noise. */
-static double uncertainty(const tp_estimate *e) {
+static double uncertainty(tp_context *context, const tp_estimate *e) {
   const size_t nodes = e->instant->cloud->node_count;
-  const double parts[3] = {
-      e->fluid.density * e->window->survey.speed * e->window->scores.model[TP_CHECK_VELOCITY],
-      deviation(nodes, e->field.pressure, true), deviation(nodes, e->field.uncertainty, false)};
-  return tp_norm(parts) / deviation(e->instant->fit->count, e->at_particles.pressure, true);
+  const double missed =
+      e->fluid.density * e->window->survey.speed * e->window->scores.model[TP_CHECK_VELOCITY];
+  const tp_trust trust = {
+      .parts = {.from_scatter = missed * missed,
+                .from_bending = pow(deviation(nodes, e->field.pressure, true), 2),
+                .from_defects = pow(deviation(nodes, e->field.uncertainty, false), 2)},
+      .variance = pow(deviation(e->instant->fit->count, e->at_particles.pressure, true), 2),
+      .source = TP_GRADIENT_ACCELERATION};
+  tp_trust_note(context, &trust);
+  return tp_context_number(context, "RelativeUncertainty");
 }
 
 static tp_status solve_assimilated(tp_context *context, const tp_footage *footage, tp_estimate *e,
@@ -208,7 +215,7 @@ static tp_status solve_assimilated(tp_context *context, const tp_footage *footag
       }
     }
   }
-  e->relative_uncertainty = uncertainty(e);
+  e->relative_uncertainty = uncertainty(context, e);
   mark_regions(e);
   TP_TRY(set_level(context, e, readings, known, &options->reference));
   return options->reference.mode == TP_REFERENCE_POINT

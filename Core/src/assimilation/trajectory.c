@@ -55,19 +55,26 @@ void tp_flow_force(const tp_model_flow *flow, double time, tp_phasors *force) {
   blend(blocks, 1 - weight, before, weight, before + blocks, force);
 }
 
+void tp_flow_step(const tp_model_flow *flow, const tp_dynamics *dynamics, int level,
+                  tp_phasors *force, tp_phasors *next, float *stages) {
+  const size_t blocks = tp_flow_blocks(flow);
+  memcpy(next, flow->states + level * blocks, blocks * sizeof *next);
+  tp_flow_force(flow, (level + 0.5) * flow->step, force);
+  tp_dynamics_advance(dynamics, force, next, stages);
+}
+
 void tp_flow_run(const tp_model_flow *flow, const tp_dynamics *dynamics, const tp_misfit *misfit,
-                 tp_phasors *force, float *velocities, size_t stride) {
+                 tp_phasors *force, float *velocities, int kept_steps) {
   const size_t blocks = tp_flow_blocks(flow);
   for (int level = 0; level <= flow->step_count; level++) {
     tp_phasors *state = flow->states + level * blocks;
+    float *stages = tp_flow_stages(flow, velocities, kept_steps, level);
     if (level < flow->step_count) {
-      memcpy(state + blocks, state, blocks * sizeof *state);
-      tp_flow_force(flow, (level + 0.5) * flow->step, force);
-      tp_dynamics_advance(dynamics, force, state + blocks, velocities + level * stride);
+      tp_flow_step(flow, dynamics, level, force, state + blocks, stages);
     } else {
-      tp_fourier_to_grid(&flow->box, flow->box.dimension, state, velocities + level * stride);
+      tp_fourier_to_grid(&flow->box, flow->box.dimension, state, stages);
     }
-    tp_misfit_sample(misfit, level, velocities + level * stride);
+    tp_misfit_sample(misfit, level, stages);
   }
 }
 

@@ -13,6 +13,9 @@ typedef struct {
   double viscosity;
   double particle_count;    /* in one frame */
   double duration, fastest; /* of the window, and the speed for which a step must be stable */
+  /* The room for the stages that the adjoint needs. It repeats the steps that do not fit, which
+   * costs time and changes no number. */
+  double stage_bytes;
 } tp_evidence;
 
 typedef struct {
@@ -41,11 +44,18 @@ void tp_phasors_blend(size_t count, float p, const tp_phasors *a, float q, const
 int tp_flow_knot(const tp_model_flow *flow, double time, float *weight);
 void tp_flow_force(const tp_model_flow *flow, double time, tp_phasors *force);
 
-/* Fills the states from the first, and samples each for `misfit`. The stages of step n go to
- * `velocities` + n · `stride`; the last state counts as one more step of one stage. `force` is room
- * for a vector spectrum. */
+/* `velocities` [kept_steps + 1][TP_STAGES] are vector grid fields. Later steps share the last. */
+static inline float *tp_flow_stages(const tp_model_flow *flow, float *velocities, int kept_steps,
+                                    int level) {
+  return velocities + flow->box.point_count * flow->box.dimension * TP_STAGES *
+                          (level < kept_steps ? level : kept_steps);
+}
+/* From the state at `level` to `next`. `force` is room for a vector spectrum. */
+void tp_flow_step(const tp_model_flow *flow, const tp_dynamics *dynamics, int level,
+                  tp_phasors *force, tp_phasors *next, float *stages);
+/* Fills the states from the first, and samples each for `misfit`. */
 void tp_flow_run(const tp_model_flow *flow, const tp_dynamics *dynamics, const tp_misfit *misfit,
-                 tp_phasors *force, float *velocities, size_t stride);
+                 tp_phasors *force, float *velocities, int kept_steps);
 
 /* Replaces `fine` by a run from the start and forces of `flow`, on a grid that resolves `cutoff`.
  * Fills `residuals` [sightings]. False if memory ran out. */

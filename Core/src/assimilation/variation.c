@@ -36,17 +36,31 @@ struct tp_variation {
   tp_phasors *unknowns, *x; /* [unknown_count] vector spectra */
   tp_phasors *force, *force_gradient; /* vector spectra */
   tp_phasors *knot_gradients;         /* [knot_count] vector spectra */
-  float *velocities;                  /* [step_count · TP_STAGES + 1] vector grid fields */
-  float *field;                       /* one vector grid field */
+  int kept_steps; /* the first ones, whose stages the adjoint need not compute again */
+  float
+      *velocities; /* [kept_steps + 1][TP_STAGES] vector grid fields; later steps share the last */
+  tp_phasors *repeated; /* a vector spectrum */
+  float *field;         /* one vector grid field */
 };
 
-double tp_variation_bytes(const tp_evidence *evidence, double cutoff) {
+/* Of one vector grid field. */
+static double field_bytes(const tp_evidence *evidence, double cutoff) {
   const int dimension = evidence->survey->frame.dimension;
-  const double steps = tp_flow_steps(evidence, cutoff);
   double field = sizeof(float) * dimension;
   for (int axis = 0; axis < dimension; axis++) {
     field *= 3 * evidence->setting->lengths[axis] * cutoff / (2 * M_PI) + 3;
   }
+  return field;
+}
+
+static double kept_steps(const tp_evidence *evidence, double cutoff) {
+  return tp_min(tp_flow_steps(evidence, cutoff),
+                floor(evidence->stage_bytes / (TP_STAGES * field_bytes(evidence, cutoff))));
+}
+
+double tp_variation_bytes(const tp_evidence *evidence, double cutoff) {
+  const int dimension = evidence->survey->frame.dimension;
+  const double steps = tp_flow_steps(evidence, cutoff), field = field_bytes(evidence, cutoff);
   /* A spectrum fills the sphere or circle within two thirds of the grid's modes, and a little more.
    */
   const double spectra =
@@ -54,7 +68,8 @@ double tp_variation_bytes(const tp_evidence *evidence, double cutoff) {
       10;
   const double per_particle = steps * (sizeof(tp_grid_sample) + sizeof(tp_lanes)) +
                               TP_MOST_WINDOW_FRAMES * 2.0 * sizeof(tp_lanes);
-  return field * (TP_STAGES * steps + 6 + spectra * (dimension == 3 ? 0.2 : 0.4)) +
+  return field * (TP_STAGES * (kept_steps(evidence, cutoff) + 1) + 5 +
+                  spectra * (dimension == 3 ? 0.2 : 0.4)) +
          evidence->particle_count * per_particle;
 }
 
@@ -127,7 +142,9 @@ static bool allocate(tp_variation *v) {
   v->force = tp_fourier_spectra(box, arena, dimension);
   v->force_gradient = tp_fourier_spectra(box, arena, dimension);
   v->knot_gradients = tp_fourier_spectra(box, arena, dimension * flow->knot_count);
-  v->velocities = tp_fourier_fields(box, arena, dimension * (flow->step_count * TP_STAGES + 1));
+  v->kept_steps = (int)tp_min(kept_steps(v->evidence, box->cutoff), flow->step_count);
+  v->velocities = tp_fourier_fields(box, arena, dimension * (v->kept_steps + 1) * TP_STAGES);
+  v->repeated = tp_fourier_spectra(box, arena, dimension);
   v->field = tp_fourier_fields(box, arena, dimension);
   for (int kind = 0; kind < UNKNOWN_KINDS; kind++) {
     v->scales[kind] = TP_NEW(arena, tp_floats, box->block_count);
@@ -245,8 +262,12 @@ static void confine(const tp_variation *v, const float *mask, const tp_phasors *
                          to);
 }
 
-static float *velocities_at(const tp_variation *v, int level) {
-  return v->velocities + v->flow.box.point_count * v->flow.box.dimension * TP_STAGES * level;
+static const float *stages_of(const tp_variation *v, int level) {
+  float *stages = tp_flow_stages(&v->flow, v->velocities, v->kept_steps, level);
+  if (level >= v->kept_steps) {
+    tp_flow_step(&v->flow, &v->dynamics, level, v->force, v->repeated, stages);
+  }
+  return stages;
 }
 
 static void run_forward(const tp_variation *v) {
@@ -269,8 +290,7 @@ static void run_forward(const tp_variation *v) {
     tp_phasors_blend(blocks, 1, flow->states, 1, v->force, flow->states);
   }
   tp_dynamics_project(&flow->box, flow->states);
-  tp_flow_run(flow, &v->dynamics, &v->misfit, v->force, v->velocities,
-              velocities_at(v, 1) - v->velocities);
+  tp_flow_run(flow, &v->dynamics, &v->misfit, v->force, v->velocities, v->kept_steps);
 }
 
 static void run_backward(const tp_variation *v, tp_phasors *gradient) {
@@ -283,8 +303,7 @@ static void run_backward(const tp_variation *v, tp_phasors *gradient) {
                          gradient);
   for (int level = flow->step_count - 1; level >= 0; level--) {
     tp_misfit_spread(&v->misfit, level, v->field);
-    tp_dynamics_retreat(&v->dynamics, velocities_at(v, level), v->field, gradient,
-                        v->force_gradient);
+    tp_dynamics_retreat(&v->dynamics, stages_of(v, level), v->field, gradient, v->force_gradient);
     float weight = 0;
     tp_phasors *before =
         v->knot_gradients + tp_flow_knot(flow, (level + 0.5) * flow->step, &weight) * blocks;
@@ -326,7 +345,7 @@ const tp_model_flow *tp_variation_flow(tp_variation *variation, tp_lanes *residu
 
 double tp_variation_fastest(const tp_variation *variation) {
   const tp_fourier *box = &variation->flow.box;
-  const float *velocity = velocities_at(variation, variation->flow.step_count / 2);
+  const float *velocity = stages_of(variation, variation->flow.step_count / 2);
   double highest = 0;
   for (size_t i = 0; i < box->point_count; i++) {
     double square = 0;

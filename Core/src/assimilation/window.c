@@ -31,6 +31,7 @@ static const double SOLID_SPEED = 1.7, PEAK_SHARE = 0.7, STEP_SHORTENING = 1.4;
 enum { ATTEMPTS = 3 };
 /* The replay's cutoff, and its memory, relative to the search's. */
 static const double REPLAY = 1.6, REPLAY_MEMORY = 0.7;
+static const double MOST_STAGE_BYTES = 2.5e9;
 
 typedef struct {
   double resolution; /* the share of the final cutoff */
@@ -241,7 +242,8 @@ static tp_status prepare(window_job *job, const tp_footage *footage, const tp_wa
                     viscosity / (survey->speed * survey->length),
                     count,
                     duration,
-                    tp_max(survey->fastest, walls ? SOLID_SPEED * tp_norm(survey->drift) : 0)};
+                    tp_max(survey->fastest, walls ? SOLID_SPEED * tp_norm(survey->drift) : 0),
+                    tp_min(MOST_STAGE_BYTES, tp_memory_limit() / 4)};
   TP_TRY(tp_setting_init(job->aside, &w->arena, footage, span.first, span.frame_count,
                          w->instant.cloud, survey, job->cutoff, &w->setting));
   if (tp_flow_steps(&job->evidence, REPLAY * job->cutoff) > TP_MOST_STEPS) {

@@ -161,7 +161,9 @@ static void check_gradient(fixture *f, int dimension) {
   assert_true(setting.wall_point_count > 0);
   assert_ok(f->context,
             tp_paths_init(f->context, &f->arena, &footage, 0, 9, &survey, &setting, 0.1, &paths));
-  const tp_evidence evidence = {&survey, &setting, &paths, 0.02, 150, paths.times[8], 8};
+  /* With room for the stages of only some steps, so that the others are repeated. */
+  const double room = dimension == 3 ? 1.5e6 : 1e5;
+  const tp_evidence evidence = {&survey, &setting, &paths, 0.02, 150, paths.times[8], 8, room};
   const tp_error_model errors = {{1e-3, 2e-3, 4e-3}, 0.1, 0.2, 20};
   tp_variation *variation = NULL;
   assert_true(tp_variation_refine(&variation, &evidence, 3, &errors, 2));
