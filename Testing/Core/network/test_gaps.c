@@ -73,7 +73,7 @@ static void strays_leave_the_rest_of_the_network_as_it_was(void **state) {
     assert_int_equal(with->link_count, without->link_count);
     assert_near(total_cell_volume(with), total_cell_volume(without), 1e-12);
     tp_network_report(f->context, with);
-    assert_true(has_warning(f->context, "6 isolated"));
+    assert_near(tp_context_number(f->context, "PointsIsolated"), 6, 0);
     discard_network(with);
     discard_network(without);
   }
