@@ -15,7 +15,7 @@ from scipy.spatial import Delaunay
 
 from track_cases import TUNNEL, pv, reader_of_paths, support, tunnel_paths
 
-INTERVAL, GAP = 0.03, 0.25
+INTERVAL, GAP = 0.03, 0.9
 CHOICES = ("AssimilatedShare", "WindowFrames", "ModelSpacing", "ModelSteps")
 EFFORT = next((float(word) for word in sys.argv[1:] if not word.isalpha()), 1)
 
@@ -44,16 +44,11 @@ def report(name: str, spent: np.ndarray, baseline: np.ndarray) -> None:
           f"{spent[1] / baseline[1]:.1f} times the baseline; peak so far {peak:.2f} GB", flush=True)
 
 
-def mirrored(paths: np.ndarray, copies: tuple[int, int]) -> np.ndarray:
-    """A wider flow from mirror images across the stream. Their seams obey no equation. Gaps
-    keep the jumps there from passing for small eddies, which would call for a finer grid."""
-    for axis, (count, width) in enumerate(zip(copies, (2.6, 2)), 1):
-        images = [paths.copy() for _ in range(count)]
-        for index, image in enumerate(images):
-            place = width - image[..., axis] if index % 2 else image[..., axis]
-            image[..., axis] = place + index * (width + GAP)
-        paths = np.concatenate(images, axis=1)
-    return paths
+def tiled(paths: np.ndarray, copies: tuple[int, int]) -> np.ndarray:
+    """Copies across the stream, as far apart as the model pads one. Closer ones would obey no
+    equation, and the check would end the work early. One large flow needs less padding."""
+    return np.concatenate([paths + [0, y * (2.6 + GAP), z * (2 + GAP)]
+                           for y, z in np.ndindex(copies)], axis=1)
 
 
 def main() -> None:
@@ -68,9 +63,9 @@ def main() -> None:
         report("Each of 41 frames", update(paths, range(41)), qhull)
     if "volume" in chosen:
         report("Ten times the volume, against the first frame",
-               update(mirrored(paths, (2, 5)), middle), first)
+               update(tiled(paths, (2, 5)), middle), first)
     if "memory" in chosen:
-        report("100,000 particles", update(mirrored(paths, (4, 5)), middle), qhull)
+        report("100,000 particles", update(tiled(paths, (4, 5)), middle), qhull)
 
 
 if __name__ == "__main__":

@@ -191,7 +191,7 @@ static tp_status solve_assimilated(tp_context *context, const tp_footage *footag
     return TP_OUT_OF_MEMORY(context);
   }
   TP_TRY(tp_window_read(context, e->window, instant->frame, fit->count, fit->positions, readings));
-  tp_leftover leftover;
+  tp_leftover leftover = {0};
   tp_context *aside = tp_aside_create(context);
   tp_status status =
       aside ? tp_leftover_find(aside, &e->arena, footage, instant, e->window, readings, &leftover)
