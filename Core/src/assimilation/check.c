@@ -77,7 +77,7 @@ static void note_misses(const tp_track_fit *fit, const instant_fit *f, tp_check 
         tp_distance_squared(&f->predicted_gradients[3 * j], &f->gradients[3 * i]);
     check->misses[TP_CHECK_VELOCITY][slot] = velocity;
     check->misses[TP_CHECK_ACCELERATION][slot] = acceleration;
-    check->count += isfinite(velocity + acceleration);
+    check->count += isfinite(velocity + acceleration) != 0;
   }
 }
 

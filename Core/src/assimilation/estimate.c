@@ -157,7 +157,7 @@ static double deviation(size_t count, const double *values, bool about_mean) {
   double sum = 0, square = 0, used = 0;
   for (size_t i = 0; i < count; i++) {
     sum += isfinite(values[i]) ? values[i] : 0;
-    used += isfinite(values[i]);
+    used += isfinite(values[i]) != 0;
   }
   for (size_t i = 0; i < count; i++) {
     const double offset = values[i] - (about_mean ? sum / used : 0);

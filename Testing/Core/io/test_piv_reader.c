@@ -164,7 +164,7 @@ static void a_jittered_volume_may_come_in_any_order(void **state) {
     assert_near(grid.spacing[1], 1 / 3.0, 1e-4);
     assert_near(grid.origin[2], -1, 0);
     assert_vector(velocities_at(r, 1) + 3 * (NX + 2), 2 * NX * NY + NX + 2, 1, 1);
-    assert_true(isnan(velocities_at(r, 0)[3 * 6]) == (hole > 0));
+    assert_int_equal(isnan(velocities_at(r, 0)[3 * 6]) != 0, hole > 0);
     assert_quiet(r);
   }
 }
