@@ -26,6 +26,7 @@ typedef struct {
   double overlap;                      /* of the windows, as given or as the noise shows */
   double convection_velocity[3];       /* world */
   size_t rejected_count, filled_count; /* in the primary field */
+  bool enclosed;                       /* by known pressures, which frees a steady flow's frame */
   bool wants_noises;
   double noises[TP_MEASURED_COUNT][6]; /* per component, before smoothing; only if asked for */
 } tp_measurements;

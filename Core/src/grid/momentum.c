@@ -272,6 +272,7 @@ void tp_momentum_choose_frame(tp_context *context, const tp_domain *domain,
     tp_convection_report(context, measured->convection_velocity);
   } else if (measured->source == TP_GRADIENT_STEADY_VELOCITY && known &&
              !tp_is_gas(&options->gas) && is_enclosed(domain, known)) {
+    measured->enclosed = true;
     tp_momentum_terms terms = {.viscosity = options->fluid.kinematic_viscosity, .convective = true};
     tp_steadiest_frame(domain->count, triangle_at, measured, &terms);
     tp_copy(terms.frame_velocity, measured->convection_velocity);

@@ -77,17 +77,27 @@ bool tp_tracked_acceleration(const tp_domain *domain, const tp_measurements *mea
   return rates_around(domain, measured->fields[current], sample).crossing * interval > 1;
 }
 
+/* The first shares half its window, and so its noise. Gives `sample` if there is none. */
+static size_t second_neighbour(const tp_domain *domain, size_t sample) {
+  size_t reached = sample;
+  for (int step = 0; step < 2; step++) {
+    tp_index room[6];
+    size_t count = 0;
+    const tp_index *links = tp_domain_links(domain, reached, room, &count);
+    reached = count > 0 ? (size_t)links[0] : sample;
+  }
+  return reached;
+}
+
 void tp_check_frame_spacing(tp_context *context, const tp_domain *domain,
                             const tp_measurements *measured, tp_time_scheme scheme) {
   const tp_frames *frames = &measured->frames;
   tp_frame_survey survey = {0};
   const size_t step = tp_domain_sampling_step(domain);
   for (size_t sample = 0; sample < domain->count; sample += step) {
-    tp_index room[6];
-    size_t count = 0;
-    const tp_index *links = tp_domain_links(domain, sample, room, &count);
-    if (domain->usable[sample] && count > 0 && domain->usable[links[0]]) {
-      tp_frame_survey_add(&survey, frames, sample, (size_t)links[0],
+    const size_t other = second_neighbour(domain, sample);
+    if (domain->usable[sample] && other != sample && domain->usable[other]) {
+      tp_frame_survey_add(&survey, frames, sample, other,
                           rates_around(domain, frames->velocities[frames->current], sample));
     }
   }

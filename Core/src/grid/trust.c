@@ -11,6 +11,7 @@ typedef struct {
   const tp_domain *domain;
   const tp_field_result *result;
   const bool *rim; /* or NULL */
+  bool enclosed;
   size_t blocks[3];
   double *points;
   tp_defect *defects;
@@ -133,6 +134,7 @@ static tp_status assess_graph(tp_context *context, tp_arena *arena, assessment *
   }
   tp_defect_field field = tp_defects_on_cloud(cloud, a->defects);
   field.dimension = a->domain->dimension;
+  field.enclosed = a->enclosed;
   return tp_trust_assess(context, &field, a->at_rim, trust);
 }
 
@@ -164,16 +166,28 @@ tp_status tp_field_defects(tp_context *context, tp_arena *arena, const tp_domain
   return TP_OK;
 }
 
+static tp_status assess_samples(tp_context *context, tp_arena *arena, assessment *a,
+                                tp_trust *trust) {
+  tp_defect_field field;
+  TP_TRY(tp_field_defects(context, arena, a->domain, a->result, &field));
+  field.enclosed = a->enclosed;
+  return tp_trust_assess(context, &field, a->rim, trust);
+}
+
 tp_status tp_field_trust_note(tp_context *context, const tp_domain *domain,
                               const tp_measurements *measured, double density,
                               const tp_field_result *result) {
   tp_arena arena = {0};
-  assessment a = {.domain = domain, .result = result, .rim = measured->rim.listed};
+  assessment a = {.domain = domain,
+                  .result = result,
+                  .rim = measured->rim.listed,
+                  .enclosed = measured->enclosed};
   tp_trust trust = {.variance = tp_trust_variance(domain->count, tp_domain_sampling_step(domain),
                                                   result->pressure, measured->present, density),
                     .source = measured->source};
-  const tp_status status =
-      (domain->has_graph ? assess_graph : assess_lattice)(context, &arena, &a, &trust);
+  const tp_status status = (domain->has_graph ? assess_graph
+                            : a.enclosed      ? assess_samples
+                                              : assess_lattice)(context, &arena, &a, &trust);
   if (status == TP_OK) {
     tp_trust_note(context, &trust);
   }

@@ -96,6 +96,7 @@ static tp_status assess_realisation(tp_context *context, job *work) {
   tp_error_parts parts = {0};
   tp_status status = tp_field_defects(context, &arena, work->domain, &errors, &field);
   field.tree = work->tree;
+  field.enclosed = work->measured.enclosed;
   status = status == TP_OK ? tp_defects_assess(context, &field, &parts) : status;
   work->noise_defects += parts.from_defects / ASSESSED_REALISATIONS;
   tp_arena_release(&arena);
@@ -211,6 +212,7 @@ static tp_status estimate(tp_context *context, tp_context *quiet, tp_arena *aren
   TP_TRY(tp_field_defects(context, arena, domain, work->result, &work->defects));
   TP_TRY(tp_kdtree_create(context, domain->count, work->defects.points, &work->tree));
   work->defects.tree = work->tree;
+  work->defects.enclosed = work->measured.enclosed;
   tp_status status = TP_OK;
   for (int number = 0; status == TP_OK && number < REALISATIONS; number++) {
     TP_TRY(tp_progress(context, (double)number / REALISATIONS));

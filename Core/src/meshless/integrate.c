@@ -127,7 +127,9 @@ static double viscous_share(const integration *s) {
 
 static void report_imbalance(const integration *s, double imbalance) {
   tp_note_number(s->context, "MomentumImbalance", imbalance);
-  if (s->edge && imbalance > tp_creeping_imbalance_limit && tp_is_creeping(viscous_share(s))) {
+  const bool no_slip = s->solution->problem->walls.no_slip_count > 0;
+  if (s->edge && tp_creeping_error(imbalance, no_slip) > tp_creeping_error_limit &&
+      tp_is_creeping(viscous_share(s))) {
     tp_warn(s->context,
             "The viscous term dominates, and the data do not resolve it: no pressure can balance "
             "%.0f %% of the momentum equation, so the result may be far off. Connect the Walls of "
@@ -155,7 +157,8 @@ static tp_status assess_errors(integration *s, const double *pressure) {
   for (size_t i = 0; residuals && i < s->nodes->count; i++) {
     defects[i].scatter = 0.55 * pow(density * tp_norm(residuals + 3 * i), 2);
   }
-  const tp_defect_field field = tp_defects_on_cloud(s->network->cloud, defects);
+  tp_defect_field field = tp_defects_on_cloud(s->network->cloud, defects);
+  field.enclosed = problem->enclosed;
   tp_trust trust = {.variance =
                         tp_trust_variance(s->nodes->count, 1, pressure,
                                           problem->measured[TP_MEASURED_VELOCITY].values, density),

@@ -19,6 +19,7 @@ typedef struct {
   const tp_sites *sites;
   double *values;
   const double *variances;
+  double *stated; /* [count], or NULL: the variance, in units of the largest usual one nearby */
   const tp_regression_settings *settings;
   tp_regression *result;
   int components;
@@ -74,11 +75,34 @@ static tp_status measure_residuals(regression *r) {
 }
 
 /* The model learns how the axes differ, so only a site's mean stated variance counts. */
-static double variance_shape(const regression *r, size_t site, double floor, double fitted) {
-  double stated = r->variances ? 0 : 1;
-  for (int c = 0; r->variances && c < r->components; c++) {
-    stated += r->variances[3 * site + c] / r->components;
+static double mean_variance(const regression *r, size_t site) {
+  double sum = 0;
+  for (int c = 0; c < r->components; c++) {
+    sum += r->variances[3 * site + c];
   }
+  return sum / r->components;
+}
+
+/* Where all samples are less certain, as beside a wall, the flow is busy, and a patch that gave
+ * them less weight would smooth it away. So only one far worse than its neighbours counts less. */
+static bool compare_variances(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  const regression *r = shared;
+  for (size_t site = first; site < end; site++) {
+    tp_index nearest[NEIGHBOURS];
+    double others[NEIGHBOURS];
+    const size_t found =
+        tp_kdtree_nearest(r->sites->tree, r->sites->points + 3 * site, NEIGHBOURS, nearest, others);
+    for (size_t i = 0; i < found; i++) {
+      others[i] = mean_variance(r, (size_t)nearest[i]);
+    }
+    r->stated[site] = tp_max(mean_variance(r, site) / (30 * tp_quantile(others, found, 0.3)), 1);
+  }
+  return true;
+}
+
+static double variance_shape(const regression *r, size_t site, double floor, double fitted) {
+  const double stated = r->stated ? r->stated[site] : 1;
   return stated * (isfinite(floor) ? floor + fitted * fitted / r->mean_square : 1);
 }
 
@@ -95,7 +119,7 @@ static size_t reject_outliers(regression *r) {
   const double least = tp_max(ratio * tp_median(r->work, count), 0.1 * r->spread);
   for (size_t site = 0; site < r->sites->count; site++) {
     /* A sample that is stated to be poor has little weight already, and is no surprise. */
-    const double doubt = sqrt(tp_max(variance_shape(r, site, INFINITY, 0), 1));
+    const double doubt = sqrt(variance_shape(r, site, INFINITY, 0));
     if (!in_use(r, site) || !(r->misfits[site] > doubt * least)) {
       continue;
     }
@@ -265,9 +289,11 @@ static tp_status run(regression *r, double *residuals) {
   r->weights = TP_NEW(&r->arena, double, 3 * count);
   r->misfits = TP_NEW(&r->arena, double, count);
   r->work = TP_NEW(&r->arena, double, count);
+  r->stated = r->variances ? TP_NEW(&r->arena, double, count) : NULL;
   if (r->arena.failed) {
     return TP_OUT_OF_MEMORY(r->context);
   }
+  TP_TRY(tp_parallel_for(r->context, r->stated ? count : 0, 256, compare_variances, r));
   for (size_t i = 0; i < 3 * count; i++) {
     r->weights[i] = tp_is_finite(r->values + i / 3 * 3) / variance_shape(r, i / 3, INFINITY, 0);
   }

@@ -237,12 +237,12 @@ static void report(tp_context *context, const tp_pressure *p) {
   trust.variance = tp_trust_variance(p->network->cloud->node_count, 1, p->pressure,
                                      p->input.nodes.velocities, p->scale) /
                    (p->scale * p->scale);
-  trust.parts.from_defects += pow(tp_creeping_error(p->integral.imbalance), 2) * trust.variance;
+  trust.parts.from_defects += pow(p->integral.creeping_error, 2) * trust.variance;
   tp_trust_note(context, &trust);
   if (tp_is_creeping(p->momentum.viscous_share)) {
     tp_note_number(context, "MomentumImbalance", p->integral.imbalance);
   }
-  if (p->integral.imbalance > tp_creeping_imbalance_limit) {
+  if (p->integral.creeping_error > tp_creeping_error_limit) {
     tp_warn_of_viscous_term(context);
   }
   tp_note_number(context, "Iterations", p->integral.iterations);

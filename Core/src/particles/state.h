@@ -24,8 +24,8 @@ typedef struct {
   double iterations, residual;
   tp_defect *defects; /* [node_count] */
   tp_trust trust;
-  double imbalance;       /* where the viscous term drives the pressure; otherwise 0 */
-  tp_error_fields errors; /* once they are asked for */
+  double imbalance, creeping_error; /* where the viscous term drives the pressure; otherwise 0 */
+  tp_error_fields errors;           /* once they are asked for */
 } tp_integral_stage;
 
 struct tp_pressure {

@@ -44,12 +44,15 @@ static tp_status find_imbalance(tp_context *context, tp_pressure *p, const doubl
   TP_TRY(increments ? tp_trapezoid_increments(context, network, p->momentum.forcing, increments)
                     : TP_OUT_OF_MEMORY(context));
   p->integral.imbalance = tp_imbalance(&graph, increments, 1, best);
+  p->integral.creeping_error =
+      tp_creeping_error(p->integral.imbalance, p->momentum.walls.no_slip_count > 0);
   tp_arena_free(&p->integral.arena, increments);
   return TP_OK;
 }
 
 static tp_defect_field defect_field(const tp_pressure *p) {
   tp_defect_field field = tp_defects_on_cloud(p->network->cloud, p->integral.defects);
+  field.enclosed = p->momentum.enclosed;
   field.mean_variance = p->links.values.mean_variance;
   return field;
 }
@@ -68,6 +71,11 @@ tp_status tp_pressure_assess(tp_context *context, tp_pressure *pressure) {
   tp_defects_on_network(pressure->network, links->values.weights, links->values.increments,
                         links->values.scatter ? NULL : pressure->momentum.forcing, best,
                         integral->defects);
+  /* The viscous term's errors are free of divergence, so they show in full and do little harm. */
+  const double harm = 1 / sqrt(1 + 1.5 * tp_min(pressure->momentum.viscous_share, 1));
+  for (size_t i = 0; i < cloud->node_count; i++) {
+    tp_scale(harm, integral->defects[i].vector, integral->defects[i].vector);
+  }
   for (size_t i = 0; links->values.scatter && i < cloud->node_count; i++) {
     integral->defects[i].scatter = links->values.scatter[i];
   }
@@ -115,7 +123,7 @@ tp_status tp_pressure_draw_errors(tp_context *context, tp_pressure *pressure) {
   }
   tp_integral_stage *integral = &pressure->integral;
   integral->errors.biases[0].values = integral->particular;
-  integral->errors.biases[0].weight = tp_creeping_error(integral->imbalance);
+  integral->errors.biases[0].weight = integral->creeping_error;
   const tp_defect_field field = defect_field(pressure);
   return tp_error_fields_draw(context, &integral->arena, pressure->network, &field,
                               integral->integrator, &integral->errors);

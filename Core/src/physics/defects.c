@@ -84,7 +84,8 @@ static box box_of_point(const tp_defect_field *field, tp_index point) {
 }
 
 /* `split` [2][3] gets how far the mean defect of each half is from that of the whole. */
-static box join(int dimension, const box *a, const box *b, float *split) {
+static box join(const tp_defect_field *field, const box *a, const box *b, float *split) {
+  const int dimension = field->dimension;
   if (a->count == 0 || b->count == 0) {
     return a->count > 0 ? *a : *b;
   }
@@ -93,9 +94,10 @@ static box join(int dimension, const box *a, const box *b, float *split) {
              .bending = a->bending + b->bending,
              .bending_square = a->bending_square + b->bending_square};
   const double reduced = a->count * b->count / sum.count;
+  const bool harmless = field->enclosed && sum.count > 2;
   double contrast = 0;
   for (int k = 0; k < 3; k++) {
-    const double difference = a->defect[k] / a->count - b->defect[k] / b->count;
+    const double difference = harmless ? 0 : a->defect[k] / a->count - b->defect[k] / b->count;
     contrast += difference * difference;
     sum.defect[k] = a->defect[k] + b->defect[k];
     sum.centre[k] = a->centre[k] + (b->centre[k] - a->centre[k]) * b->count / sum.count;
@@ -120,7 +122,7 @@ static box sum_up(const tp_defect_field *field, size_t first, size_t end, float 
   }
   const size_t middle = (first + end) / 2;
   const box a = sum_up(field, first, middle, splits), b = sum_up(field, middle, end, splits);
-  return join(field->dimension, &a, &b, splits ? splits + 6 * middle : NULL);
+  return join(field, &a, &b, splits ? splits + 6 * middle : NULL);
 }
 
 tp_status tp_defects_assess(tp_context *context, const tp_defect_field *field,

@@ -40,6 +40,8 @@ typedef struct {
   const bool *ignored;      /* [count], or NULL */
   /* Of each component of the mean gradient, whose error leaves no defect. */
   double mean_variance;
+  /* Known pressures all round make a smooth defect harmless, so only the smallest boxes count. */
+  bool enclosed;
   bool blocks; /* whether a defect stands for as many points as its weight */
 } tp_defect_field;
 

@@ -328,12 +328,15 @@ tp_frames tp_node_data_frames(const tp_node_data *measurements, tp_noise_filter 
 }
 
 void tp_node_frames_report(tp_context *context, const tp_cloud *cloud, const tp_frames *frames) {
+  enum { BEYOND_WINDOW = 10 }; /* the nine nearest PIV vectors share their noise */
+  const bool lattice = is_lattice(cloud);
   tp_frame_survey survey = {0};
   for (size_t node = 0; node < cloud->node_count; node += 1 + cloud->node_count / VISITS) {
-    tp_index near[2];
-    if (tp_mutually_visible_nodes(cloud, (tp_index)node, 2, near) == 2) {
+    tp_index near[BEYOND_WINDOW];
+    const int wanted = cloud->frame.dimension == 2 && lattice ? BEYOND_WINDOW : 2;
+    if (tp_mutually_visible_nodes(cloud, (tp_index)node, wanted, near) == wanted) {
       const double speed = tp_norm(frames->velocities[frames->current] + 3 * node);
-      tp_frame_survey_add(&survey, frames, node, (size_t)near[1],
+      tp_frame_survey_add(&survey, frames, node, (size_t)near[wanted - 1],
                           (tp_flow_rates){.crossing = speed / cloud->spacing});
     }
   }

@@ -2,6 +2,8 @@
 #ifndef TP_SOLVE_IMBALANCE_H
 #define TP_SOLVE_IMBALANCE_H
 
+#include <math.h>
+
 #include "trackpressure/solve.h"
 
 /* The RMS of what `pressure` misses of `scale` times the increments, over their own RMS. */
@@ -14,11 +16,12 @@ static inline bool tp_is_creeping(double viscous_share) {
 }
 
 /* Smoothing weakens a viscous term everywhere at once, so where that term drives the pressure, the
- * error is of the order of the imbalance instead of averaging out. */
-static const double tp_creeping_imbalance_limit = 0.3;
-
-static inline double tp_creeping_error(double imbalance) {
-  return 0.5 * imbalance;
+ * relative error is of the order of the imbalance instead of averaging out. A wall without slip
+ * holds the term's strength until the imbalance is large. */
+static inline double tp_creeping_error(double imbalance, bool no_slip) {
+  return 0.5 * pow(imbalance, no_slip ? 3 : 1);
 }
+
+static const double tp_creeping_error_limit = 0.15;
 
 #endif
