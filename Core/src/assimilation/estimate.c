@@ -191,7 +191,7 @@ static tp_status solve_assimilated(tp_context *context, const tp_footage *footag
     return TP_OUT_OF_MEMORY(context);
   }
   TP_TRY(tp_window_read(context, e->window, instant->frame, fit->count, fit->positions, readings));
-  tp_leftover leftover = {0};
+  tp_leftover leftover;
   tp_context *aside = tp_aside_create(context);
   tp_status status =
       aside ? tp_leftover_find(aside, &e->arena, footage, instant, e->window, readings, &leftover)
@@ -199,7 +199,10 @@ static tp_status solve_assimilated(tp_context *context, const tp_footage *footag
   if (status == TP_OK) {
     status = solve_correction(aside, e, &leftover, readings, known, options);
   }
-  TP_TRY(tp_aside_finish(context, aside, status));
+  const tp_status finished = tp_aside_finish(context, aside, status);
+  if (status != TP_OK) {
+    return finished;
+  }
   const tp_assimilated_values *values = &e->at_particles;
   for (size_t i = 0; i < fit->count; i++) {
     const tp_index node = instant->cloud->node_of_sample[i];
