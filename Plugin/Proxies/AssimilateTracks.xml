@@ -2,7 +2,7 @@
   <ProxyGroup name="filters">
     <SourceProxy name="TrackPressureAssimilateTracks" label="Assimilate Tracks" class="vtkTrackPressureAssimilate">
       <Documentation short_help="A Navier-Stokes solution fitted to whole tracks." long_help="Finds velocity, vorticity and pressure between the particles by fitting a flow solution to their tracks.">
-        Fits a solution of the incompressible Navier-Stokes equations to the raw tracks over a window of frames, which recovers vortices smaller than the particle spacing. It takes about a minute for 5,000 particles, and the frames of a window share that work. Some tracks are held out as a check: if a fit of one instant predicts them as well, the filter warns and gives the result of Pressure From Tracks. The input is a reader or Fit Tracks, and Walls must not move. The first output has the particles with TrackId, the second a Probe or a regular grid. Both have Pressure, Velocity, Acceleration, Vorticity, QCriterion and Region.
+        Fits a solution of the incompressible Navier-Stokes equations to the raw tracks over a window of frames, which recovers vortices smaller than the particle spacing. It is much slower than Pressure From Tracks, though the frames of a window share the work. Some tracks are held out as a check: if a fit of one instant predicts them as well, the filter gives the result of Pressure From Tracks, with a warning unless that instant resolves the flow already. The input is a reader or Fit Tracks, and Walls must not move. The first output has the particles with TrackId, the second a Probe or a regular grid. Both have Pressure, Velocity, Acceleration, Vorticity, QCriterion and Region.
       </Documentation>
       @PointInput@
       @WallsInput@

@@ -36,7 +36,7 @@
       </StringVectorProperty>
       @WallModel@
       <DoubleVectorProperty name="ConstraintSpacing" label="Constraint Spacing" command="SetConstraintSpacing" number_of_elements="1" default_values="0" panel_visibility="advanced">
-        <Documentation>The distance in m between the constraint points on the Walls and the outline. Default 0: 1.2 particle spacings.</Documentation>
+        <Documentation>The distance in m between the constraint points on the Walls and the outline. Default 0: 1.2 particle spacings, which Dense widens to half a cluster.</Documentation>
       </DoubleVectorProperty>
       <IntVectorProperty name="DivergenceFree" label="Divergence Free" command="SetDivergenceFree" number_of_elements="1" default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
@@ -55,7 +55,7 @@
           <Entry value="1" text="Partition of Unity"/>
           <Entry value="2" text="Dense"/>
         </EnumerationDomain>
-        <Documentation>Partition of Unity blends local fits; it is the faster and the more accurate. Dense is the single Gaussian basis of Sperotto et al., whose time grows with the cube of the points. Automatic (default): the partition, unless one of the settings from Cluster Sizes to Pressure Tolerance is given.</Documentation>
+        <Documentation>Partition of Unity blends local fits; it is much the faster. Dense is the single Gaussian basis of Sperotto et al., whose time grows with the cube of the points. Automatic (default): the partition, unless one of the settings from Cluster Sizes to Pressure Tolerance is given.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="PatchPoints" label="Patch Points" command="SetPatchPoints" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Hints>

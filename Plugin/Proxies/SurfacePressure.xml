@@ -1,7 +1,7 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="filters">
     <SourceProxy name="TrackPressureSurfacePressure" label="Surface Pressure" class="vtkTrackPressureSurface">
-      <Documentation short_help="Pressure on a model, and its loads." long_help="Finds the pressure on a surface from the particles round it, and the force and moment that it exerts.">
+      <Documentation short_help="Pressure on a model, and its loads." long_help="Finds the pressure on a surface from the particles or the PIV vectors round it, with the friction and the loads.">
         Finds the pressure on a surface from the particles or the PIV vectors round it, and the force and moment that it exerts. It offers the boundary-fitted method of Cakir, Gonzalez Saiz and Sciacchitano (2024), their three Cartesian baselines, and a method for any shape. The outputs are the surface with Pressure, the volume in which it was solved, and a table of the loads for Plot Data Over Time. A sheet with fluid on both sides also gets BackPressure and PressureDifference. Parts with no particles nearby hold NaN; the table's Coverage is the share of the area that has a pressure. Where the data resolve the boundary layer, the surface also gets WallShearStress and the table the friction and the total loads; FrictionCoverage is the share of the area where they do.
       </Documentation>
       @PointInput@

@@ -7,7 +7,7 @@
   <Hints>
     <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="GradientFrom" values="0 4"/>
   </Hints>
-  <Documentation>Velocity covariances in m²/s², without the density: six components (xx, yy, zz, xy, yz, xz), nine, or three (xx, yy, xy). The velocity is then the mean. With None, Mean Velocity finds both from a series on a grid, or from pooled particles. Default: the array named ReynoldsStress, else None.</Documentation>
+  <Documentation>Velocity covariances in m²/s², without the density: six components (xx, yy, zz, xy, yz, xz), nine, or three (xx, yy, xy). The velocity is then the mean. With None, Mean Velocity finds both from a series on a grid, or from pooled particles in Pressure From Tracks and Surface Pressure. Default: the array named ReynoldsStress, else None.</Documentation>
 </StringVectorProperty>
 <DoubleVectorProperty name="ConvectionVelocity" label="Convection Velocity" command="SetConvectionVelocity" number_of_elements="3" default_values="0 0 0">
   <Hints>
