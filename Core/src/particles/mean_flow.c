@@ -49,9 +49,9 @@ static tp_status average_stress_row(tp_context *context, binning *b, int row,
   double *stresses = TP_NEW(&b->arena, double, 3 * b->cloud->node_count);
   TP_TRY(stresses ? TP_OK : TP_OUT_OF_MEMORY(context));
   for (size_t i = 0; i < b->cloud->node_count; i++) {
-    double fluctuation[3], *stress = stresses + 3 * i;
-    tp_subtract(b->data->velocities + 3 * i,
-                tp_node_groups_carry(&b->groups, b->velocity.field.at, i).value, fluctuation);
+    const tp_jet mean = tp_node_groups_carry(&b->groups, b->velocity.field.at, i);
+    double fluctuation[3] = {0}, *stress = stresses + 3 * i;
+    tp_subtract(b->data->velocities + 3 * i, mean.value, fluctuation);
     tp_scale(fluctuation[row], fluctuation, stress);
     if (b->data->velocity_covariances) {
       tp_add_scaled(stress, 1, b->data->velocity_covariances + 9 * i + 3 * row, stress);

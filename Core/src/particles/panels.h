@@ -18,7 +18,9 @@ KERNEL static inline REAL *NAMED(panel)(const tp_cholesky *c, int row) {
 KERNEL static inline void NAMED(eliminate)(const REAL *panel, int first, int column,
                                            const REAL *rows, VECTOR tile[4][3]) {
   const VECTOR *own = (const VECTOR *)panel;
-  UNROLLED for (int k = 0; k < 12; k++) { tile[k / 3][k % 3] = own[3 * column + k]; }
+  UNROLLED for (int k = 0; k < 12; k++) {
+    tile[k / 3][k % 3] = own[3 * column + k];
+  }
   for (ptrdiff_t earlier = first; earlier < column; earlier++) {
     UNROLLED for (int k = 0; k < 12; k++) {
       tile[k / 3][k % 3] -= own[3 * earlier + k % 3] * rows[earlier * HEIGHT + k / 3];
@@ -30,7 +32,9 @@ KERNEL static inline void NAMED(eliminate)(const REAL *panel, int first, int col
 KERNEL static inline void NAMED(divide)(VECTOR tile[4][3], const REAL *block, REAL *columns) {
   UNROLLED for (int j = 0; j < 4; j++) {
     UNROLLED for (int v = 0; v < 3; v++) {
-      UNROLLED for (int k = 0; k < j; k++) { tile[j][v] -= tile[k][v] * block[k * HEIGHT + j]; }
+      UNROLLED for (int k = 0; k < j; k++) {
+        tile[j][v] -= tile[k][v] * block[k * HEIGHT + j];
+      }
       tile[j][v] *= block[j * HEIGHT + j];
       ((VECTOR *)columns)[3 * j + v] = tile[j][v];
     }
@@ -52,7 +56,9 @@ KERNEL static bool NAMED(factor_diagonal)(int column, REAL *panel) {
   REAL block[4 * HEIGHT], *columns = panel + column * HEIGHT;
   VECTOR tile[4][3];
   NAMED(eliminate)(panel, 0, column, panel + row, tile);
-  UNROLLED for (int k = 0; k < 12; k++) { ((VECTOR *)columns)[k] = tile[k / 3][k % 3]; }
+  UNROLLED for (int k = 0; k < 12; k++) {
+    ((VECTOR *)columns)[k] = tile[k / 3][k % 3];
+  }
   UNROLLED for (int j = 0; j < 4; j++) {
     UNROLLED for (int i = j; i < 4; i++) {
       REAL entry = columns[j * HEIGHT + row + i];
@@ -70,7 +76,10 @@ KERNEL static bool NAMED(factor_diagonal)(int column, REAL *panel) {
     const VECTOR zeros = {0};
     UNROLLED for (int v = 0; v < 3; v++) {
       VECTOR index, *part = (VECTOR *)columns + 3 * j + v;
-      UNROLLED for (int lane = 0; lane < LANES; lane++) { index[lane] = (REAL)(v * LANES + lane); }
+      const int first = v * LANES;
+      UNROLLED for (int lane = 0; lane < LANES; lane++) {
+        index[lane] = (REAL)(first + lane);
+      }
       *part = (VECTOR)((index > (REAL)(row + j)) & (__typeof__(zeros > zeros))*part);
     }
     columns[j * HEIGHT + row + j] = block[j * HEIGHT + j];

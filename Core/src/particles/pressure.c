@@ -63,6 +63,10 @@ tp_status tp_pressure_set_known(tp_context *context, tp_pressure *pressure, cons
   return TP_OK;
 }
 
+void tp_pressure_set_gas(tp_pressure *pressure, const tp_gas *gas) {
+  pressure->input.gas = *gas;
+}
+
 void tp_pressure_destroy(tp_pressure *pressure) {
   if (pressure) {
     drop_links(pressure);

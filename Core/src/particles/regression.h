@@ -36,9 +36,9 @@ typedef struct {
 
 /* What is needed to evaluate a fit. */
 typedef struct {
-  bool fitted;
   tp_process_basis basis;
   double coefficients[TP_LARGEST_BASIS];
+  bool fitted;
 } tp_fitted_patch;
 
 /* One thread's work space, and the last fit made in it. */

@@ -55,6 +55,8 @@ static inline double *tp_pressure_provide(tp_pressure *p, double **array, size_t
   return *array;
 }
 
+void tp_pressure_set_gas(tp_pressure *pressure, const tp_gas *gas);
+
 /* Makes `regression` ready for fits. */
 tp_status tp_pressure_prepare_regression(tp_context *context, tp_pressure *pressure);
 /* Fills `links`, which is empty, for its method. */

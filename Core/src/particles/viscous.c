@@ -15,15 +15,17 @@ typedef struct {
 static double fit_round(const tp_cloud *cloud, tp_node_patch nodes, const double *values,
                         const bool *ignored, int degree, double *laplacian) {
   const int dimension = cloud->frame.dimension, size = tp_polynomial_size(dimension, degree);
-  const double *centre = cloud->points + 3 * nodes.members[0], *origin = NULL;
+  const double *centre = cloud->points + 3 * nodes.members[0];
   const double radius =
       sqrt(tp_distance_squared(centre, cloud->points + 3 * nodes.members[nodes.count - 1]));
-  double terms[TP_FIT_MOST_TERMS], offset[3], value[3];
+  double terms[TP_FIT_MOST_TERMS], offset[3], value[3], origin[3] = {0};
   tp_local_fit fit;
   tp_local_fit_start(&fit, size, false);
   for (const tp_index *node = nodes.members; node < nodes.members + nodes.count; node++) {
     if (!ignored[*node] && tp_is_finite(values + 3 * *node)) {
-      origin = origin ? origin : values + 3 * *node;
+      if (fit.count == 0) {
+        tp_copy(values + 3 * *node, origin);
+      }
       tp_subtract(values + 3 * *node, origin, value);
       tp_subtract(cloud->points + 3 * *node, centre, offset);
       tp_scale(1 / radius, offset, offset);
@@ -75,10 +77,10 @@ tp_status tp_viscous_sample_take(tp_context *context, const tp_node_data *data, 
   /* Scatter averages out over the cloud, and a term that is left out does not. */
   const double averaging = pow((double)cloud->node_count, -1.0 / cloud->frame.dimension);
   const double term = viscosity * sqrt(s.laplacian);
-  *sample = (tp_viscous_sample){
-      .share = term / sqrt(s.acceleration),
-      .negligible =
-          term<0.3 * averaging * sqrt(s.acceleration_misfit), .noisy = s.misfit> 0.7 * s.bending};
+  *sample =
+      (tp_viscous_sample){.share = term / sqrt(s.acceleration),
+                          .negligible = (term < 0.3 * averaging * sqrt(s.acceleration_misfit)),
+                          .noisy = (s.misfit > 0.7 * s.bending)};
   tp_arena_release(&arena);
   return status;
 }

@@ -34,7 +34,7 @@ static tp_status solve_network(tp_context *context, const tp_surface_run *run,
     TP_TRY(tp_pressure_create(context, surface->network, &surface->data, &surface->pressure));
   }
   TP_TRY(tp_pressure_set_known(context, surface->pressure, run->known));
-  surface->pressure->input.gas = run->options->gas;
+  tp_pressure_set_gas(surface->pressure, &run->options->gas);
   const tp_pressure_options options = pressure_options(run);
   return tp_pressure_solve(context, surface->pressure, &options, field);
 }
