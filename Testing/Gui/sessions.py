@@ -9,6 +9,8 @@ import time
 
 import support
 
+TOO_SPARSE = "the seeding is too sparse"  # what Meshless Pressure says of few_tracks
+
 
 def few_tracks(folder):
     """Writes a part of the example recording, which solves quickly, and returns its path."""
@@ -39,7 +41,7 @@ def free_port():
 
 
 @contextlib.contextmanager
-def server(folder, environment):
+def server(folder, environment, expected=()):
     """Gives the port of a pvserver for one client. It must end without a complaint."""
     port, log = free_port(), folder / "server.txt"
     with started(["pvserver", "--dr", f"--server-port={port}"], log, environment) as process:
@@ -49,8 +51,10 @@ def server(folder, environment):
             time.sleep(0.2)
         yield port
         process.wait(60)
-    assert not complaints(log), log.read_text()
+    assert not complaints(log, expected), log.read_text()
 
 
-def complaints(log):
-    return re.findall(r".*(?:ERR\||WARN\||critical:|Traceback).*", log.read_text(errors="replace"))
+def complaints(log, expected=()):
+    """`expected` are phrases of the warnings that the data deserve."""
+    lines = re.findall(r".*(?:ERR\||WARN\||critical:|Traceback).*", log.read_text(errors="replace"))
+    return [line for line in lines if not any(phrase in line for phrase in expected)]

@@ -22,10 +22,8 @@ def read_state(path):
 
 class Gui(support.PipelineTest):
     def replay(self, program, name, edit=str, expected=(), **values):
-        """`expected` are phrases of the warnings that the data deserve."""
         def complaints():
-            return [line for line in sessions.complaints(log)
-                    if not any(phrase in line for phrase in expected)]
+            return sessions.complaints(log, expected)
 
         text = edit(Path(__file__).with_name(name).read_text())
         for key, value in values.items():
@@ -81,7 +79,8 @@ class Gui(support.PipelineTest):
     def test_the_first_session(self):
         row = 2 if hasattr(support.pv, "GDALVectorReader") else 1  # which also takes CSV files
         self.replay("paraview", "first_session.xml", PLUGIN=programs.PLUGIN, FOLDER=self.folder,
-                    TRACKS=sessions.few_tracks(self.folder), READER_ROW=row)
+                    TRACKS=sessions.few_tracks(self.folder), READER_ROW=row,
+                    expected=[sessions.TOO_SPARSE])
         expected = {"TrackPressureParticleTrackReader": 1, "TrackPressureFitTracks": 1,
                     "TrackPressurePressureFromTracks": 4, "TrackPressureMeshlessPressure": 1,
                     "TrackPressureComparePressure": 1, "Contour": 5, "RenderView": 5,

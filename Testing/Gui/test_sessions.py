@@ -14,10 +14,11 @@ from support import pv
 class Sessions(support.PipelineTest):
     def test_a_server_gives_the_local_result(self):
         tracks = sessions.few_tracks(self.folder)
-        with sessions.server(self.folder, programs.OUTSIDE) as port:
+        with sessions.server(self.folder, programs.OUTSIDE, [sessions.TOO_SPARSE]) as port:
             programs.run_quietly("pvpython", "--dr",
                                  Path(__file__).with_name("client_job.py"), programs.PLUGIN, tracks,
-                                 self.folder, port, env=programs.OUTSIDE)
+                                 self.folder, port, env=programs.OUTSIDE,
+                                 expected=[sessions.TOO_SPARSE])
         fitted = pv.FitTracks(Input=pv.ParticleTrackReader(FileName=str(tracks)))
         local = support.output(pv.PressureFromTracks(Input=fitted, Density=1100), time=0.02)
         pressure = support.array(local, "Pressure")

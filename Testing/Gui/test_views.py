@@ -114,7 +114,8 @@ class Views(support.PipelineTest):
 
     def test_a_method_that_does_not_suit_is_left_out(self):
         flow = pv.BenchmarkFlow(Flow="Potential Sphere", NumberOfParticles=400, WallResolution=12)
-        with contextlib.redirect_stdout(io.StringIO()) as printed:
+        with contextlib.redirect_stdout(io.StringIO()) as printed, \
+                self.expect_warnings(*["The pressure is doubtful"] * 3):  # of so few particles
             comparison = compare_methods(flow, Surface=flow[1])
         self.assertIn("Boundary Fitted is left out", printed.getvalue())
         self.assertEqual(len(comparison.results), 4)

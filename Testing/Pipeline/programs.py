@@ -38,9 +38,10 @@ def run(*command, status=0, **options):
     return done.stdout
 
 
-def run_quietly(*command, **options):
-    """The same for a ParaView program, which must log no error and no warning."""
+def run_quietly(*command, expected=(), **options):
+    """The same for a ParaView program, which must log no error and no unexpected warning."""
     printed = run(*command, **options)
-    if any(mark in printed for mark in ("ERR|", "WARN|", "Traceback")):
+    unexpected = printed.count("WARN|") > sum(map(printed.count, expected))
+    if unexpected or "ERR|" in printed or "Traceback" in printed:
         raise AssertionError(f"{command} complained:\n{printed}")
     return printed
