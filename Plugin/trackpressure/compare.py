@@ -15,9 +15,12 @@ GRID_METHODS = ("Omnidirectional", "Poisson")
 SURFACE_METHODS = ("Network", "Boundary Fitted", "Nearest Neighbor", "Linear Extrapolation",
                    "Kernel Integration")
 # What a filter of another kind takes over from the selected one.
-SHARED_SETTINGS = ("Density", "KinematicViscosity", "Reference", "ReferencePoint", "ReferenceSpeed",
-                   "ReferencePressure", "KnownPressureArray", "VelocityArray", "AccelerationArray",
-                   "GridResolution", "GridExtent", "GridBounds", "WallCondition", "WallVelocity")
+SHARED_SETTINGS = (
+    "Density", "KinematicViscosity", "Reference", "ReferencePoint", "ReferenceSpeed",
+    "ReferencePressure", "KnownPressureArray", "GradientFrom", "ConvectionVelocity", "NoiseFilter",
+    "VelocityArray", "AccelerationArray", "GradientArray", "ReynoldsStressArray",
+    "UncertaintyArray", "MaskArray", "InvertMask", "GridResolution", "GridExtent", "GridBounds",
+    "WallCondition", "WallVelocity", "WallVelocityArray")
 
 
 @dataclass

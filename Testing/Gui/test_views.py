@@ -100,6 +100,19 @@ class Views(support.PipelineTest):
         self.assertEqual(kinds(), sorted(
             made + ["ComparePressure"] + 2 * ["Contour", "PressureFromGrid"]))
 
+    def test_every_compared_method_gets_the_selected_source_and_mask(self):
+        particles = support.output(pv.BenchmarkFlow(Flow="Gaussian Vortex", NumberOfParticles=400))
+        hidden = support.points(particles)[:, 0] > 0.7 * particles.GetBounds()[1]
+        support.add_arrays(particles.GetPointData(), Hidden=hidden.astype(float))
+        chosen = pv.PressureFromTracks(Input=support.source(particles), MaskArray="Hidden",
+                                       GradientFrom="Steady Velocity", KinematicViscosity=0)
+        gaps = np.isnan(support.array(support.output(chosen), "Pressure"))
+        self.assertTrue(gaps.any())
+        meshless = support.output(compare_methods(chosen).results["Meshless"])
+        self.assertEqual(support.field(meshless, "GradientFrom"), "Steady Velocity")
+        np.testing.assert_array_equal(np.isnan(support.array(meshless, "Pressure")), gaps)
+        self.assertEqual(self.messages.take()[0], [])
+
     def test_statistics_get_their_charts(self):
         flow = pv.BenchmarkFlow(Flow="Ethier-Steinman", Sampling="Grid", NumberOfParticles=500,
                                 NumberOfFrames=6)

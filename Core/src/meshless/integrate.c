@@ -155,7 +155,7 @@ static tp_status assess_errors(integration *s, const double *pressure) {
   /* A fit that is a gradient by design leaves few defects, so its residuals have to speak. */
   const double *residuals = problem->measured[TP_MEASURED_ACCELERATION].residuals;
   for (size_t i = 0; residuals && i < s->nodes->count; i++) {
-    defects[i].scatter = 0.55 * pow(density * tp_norm(residuals + 3 * i), 2);
+    defects[i].scatter = 0.45 * pow(density * tp_norm(residuals + 3 * i), 2);
   }
   tp_defect_field field = tp_defects_on_cloud(s->network->cloud, defects);
   field.enclosed = problem->enclosed;
@@ -166,7 +166,7 @@ static tp_status assess_errors(integration *s, const double *pressure) {
   TP_TRY(tp_trust_assess(s->context, &field, NULL, &trust));
   tp_trust_note(s->context, &trust);
   for (size_t i = 0; i < s->nodes->count; i++) {
-    defects[i].scatter *= 0.6; /* a draw is integrated without the fit's smoothing */
+    defects[i].scatter *= 0.45; /* a draw is integrated without the fit's smoothing */
   }
   return problem->options.estimate_uncertainty
              ? tp_error_fields_draw(s->context, &s->solution->arena, s->network, &field,

@@ -4,8 +4,8 @@
 #include "base/vector.h"
 
 /* From the analytic flows of `./run validate particles`, with and without noise. */
-static const double defect_variance = 2.9, scatter_variance = 0.35, bending_variance = 2.5;
-static const double defect_amplitudes[] = {[2] = 3.3, [3] = 3.9}, scatter_amplitude = 1.3;
+static const double defect_variance = 2.9, scatter_variance = 0.5, bending_variance = 2.5;
+static const double defect_amplitudes[] = {[2] = 3.3, [3] = 3.9}, scatter_amplitude = 1.7;
 
 /* An error has one curl-free direction at each wavelength, and the others leave defects. */
 static double per_direction(int dimension) {
