@@ -195,7 +195,7 @@ tp_status tp_progress(tp_context *context, double fraction) {
 }
 
 int tp_threads(const tp_context *context) {
-  const int count = tp_context_threads(context);
+  const int count = tp_blas_is_reentrant() ? tp_context_threads(context) : 1;
   if (count > 1) {
     tp_stop_spinning();
   }

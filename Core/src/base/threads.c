@@ -8,7 +8,7 @@
 
 #include "base/platform.h"
 
-enum { OPENBLAS_ON_OPENMP = 2 /* from openblas_get_parallel */ };
+enum { OPENBLAS_SERIAL = 0, OPENBLAS_ON_OPENMP = 2 }; /* from openblas_get_parallel */
 
 static _Thread_local struct {
   int blas_limit;   /* 0: none */
@@ -50,6 +50,11 @@ int tp_granted_cores(tp_control_groups groups) {
 
 int tp_openmp_threads(void) {
   return caller.blas_limit ? caller.openmp_count : omp_get_max_threads();
+}
+
+bool tp_blas_is_reentrant(void) {
+  const tp_thread_controls controls = tp_find_thread_controls();
+  return !controls.openblas_get_parallel || controls.openblas_get_parallel() != OPENBLAS_SERIAL;
 }
 
 static void replace_openblas_limit(const tp_thread_controls *controls, int previous, int count) {

@@ -3,6 +3,8 @@
 #ifndef TP_BASE_THREADS_H
 #define TP_BASE_THREADS_H
 
+#include <stdbool.h>
+
 #include "base/control_group.h"
 
 /* The cores that a container or a scheduler grants this process. INT_MAX if OMP_NUM_THREADS is
@@ -11,6 +13,9 @@ int tp_granted_cores(tp_control_groups groups);
 
 /* OpenMP's thread count as the calling program set it. */
 int tp_openmp_threads(void);
+
+/* Serial OpenBLAS shares its buffers without a lock: calls that overlap give wrong numbers. */
+bool tp_blas_is_reentrant(void);
 
 /* Lets BLAS use at most `count` threads for the calling thread, or lifts the limit for 0. Returns
  * the previous limit, which the caller restores. Where BLAS has one count for the whole process,

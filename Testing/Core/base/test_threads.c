@@ -89,7 +89,7 @@ static void limiting_blas_leaves_the_loops_their_threads(void **state) {
   const int none = tp_blas_set_threads(2);
   assert_int_equal(blas_threads(), 2);
   assert_ok(context, tp_parallel_for(context, ITEMS, 1, observe, &seen));
-  assert_int_equal(seen.team, HOST_COUNT);
+  assert_int_equal(seen.team, tp_blas_is_reentrant() ? HOST_COUNT : 1);
   assert_int_equal(seen.faults, 0);
   assert_int_equal(blas_threads(), 2);
   tp_blas_set_threads(none);
