@@ -45,7 +45,8 @@ static tp_status find_imbalance(tp_context *context, tp_pressure *p, const doubl
                     : TP_OUT_OF_MEMORY(context));
   p->integral.imbalance = tp_imbalance(&graph, increments, 1, best);
   p->integral.creeping_error =
-      tp_creeping_error(p->integral.imbalance, p->momentum.walls.no_slip_count > 0);
+      tp_creeping_error(p->integral.imbalance, p->momentum.walls.no_slip_count > 0 &&
+                                                   p->links.method == TP_PRESSURE_GAUSSIAN_PROCESS);
   tp_arena_free(&p->integral.arena, increments);
   return TP_OK;
 }

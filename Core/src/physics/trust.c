@@ -11,11 +11,12 @@ enum { NOISE, SEEDING, WALL, STEADINESS, CAUSE_COUNT };
 static const struct {
   const char *name, *advice;
 } causes[CAUSE_COUNT] = {
-    {"Noise", "The pressure is doubtful, mainly because of noise in the measurements. Smooth them "
-              "more, as with a longer window in Fit Tracks, or average over time."},
+    {"Noise", "The pressure is doubtful, mainly because of noise, or of detail that is finer than "
+              "the samples. Smooth the measurements more, or average the pressure over time."},
     {"Sparse seeding",
      "The pressure is doubtful, mainly because the seeding is too sparse for this "
-     "flow. Seed more densely, or use Assimilate Tracks or Pool Snapshots."},
+     "flow. Seed more densely, or use more frames: pool snapshots, or assimilate "
+     "longer tracks."},
     {"Unresolved wall",
      "The pressure is doubtful, mainly because of a boundary layer that the data "
      "do not resolve. Check the Walls, or measure closer to them."},

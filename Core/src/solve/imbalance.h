@@ -16,8 +16,8 @@ static inline bool tp_is_creeping(double viscous_share) {
 }
 
 /* Smoothing weakens a viscous term everywhere at once, so where that term drives the pressure, the
- * relative error is of the order of the imbalance instead of averaging out. A wall without slip
- * holds the term's strength until the imbalance is large. */
+ * relative error is of the order of the imbalance instead of averaging out. A regression that knows
+ * of a wall without slip holds the term's strength until the imbalance is large. */
 static inline double tp_creeping_error(double imbalance, bool no_slip) {
   return 0.5 * pow(imbalance, no_slip ? 3 : 1);
 }
