@@ -91,7 +91,7 @@
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" values="0 2"/>
         </Hints>
-        <Documentation>Dense: the regularisation of the velocity, as the inverse of a condition number; the paper uses 1e-12. Default 0: by cross-validation.</Documentation>
+        <Documentation>Dense: the regularisation of the velocity, as the inverse of the condition number of the fit without its penalty; the paper uses 1e-12. Default 0: by cross-validation.</Documentation>
       </DoubleVectorProperty>
       <DoubleVectorProperty name="PressureTolerance" label="Pressure Tolerance" command="SetPressureTolerance" number_of_elements="1" default_values="0" panel_visibility="advanced">
         <Hints>

@@ -119,7 +119,7 @@ def published_vortex(noise: float, seed: int, largest_shape: float = 7, **settin
         LargestShapeFactor=largest_shape, **settings))
 
 
-def published_cylinder(noise: float, seed: int, penalty: float = 1, **settings: Any) -> Case:
+def published_cylinder(noise: float, seed: int, **settings: Any) -> Case:
     """Its 18,755 points are those off the walls and the inlet. The paper gives no penalty here,
     so the vortex's serves."""
     positions, velocity, pressure = cylinder_data(None, seed)
@@ -132,7 +132,7 @@ def published_cylinder(noise: float, seed: int, penalty: float = 1, **settings: 
     wall = circle(150)
     settings = as_published(
         np.vstack([places, wall]), np.vstack([normals, wall.mean(axis=0) - wall]),
-        np.vstack([held, 0 * wall]), seed, ClusterSizes=[6, 10, 20, 0], DivergencePenalty=penalty,
+        np.vstack([held, 0 * wall]), seed, ClusterSizes=[6, 10, 20, 0], DivergencePenalty=1,
         **settings)
     return solve(positions[kept], velocity[kept], pressure[kept], noise, seed, Density=1,
                  KinematicViscosity=0.02, Taps=cloud(positions[corner], Pressure=pressure[corner]),

@@ -89,17 +89,15 @@ def study_dense() -> None:
 
 
 def study_published() -> None:
-    """The paper's set-ups. The sphere takes several minutes of one core each time."""
+    """The paper's set-ups. The sphere takes several minutes of one core."""
     for name, make, seeds in (("vortex, 30 % noise", partial(cases.published_vortex, 0.3), 10),
                               ("cylinder, no noise", partial(cases.published_cylinder, 0), 1),
                               ("sphere, no noise", partial(cases.published_stokes, 0), 1)):
         report(f"As published, {name}", make, seeds)
-        report("  with the automatic tolerance", partial(make, VelocityTolerance=0), seeds)
+    report("The vortex with a tolerance of 5e-11",
+           partial(cases.published_vortex, 0.3, VelocityTolerance=5e-11), 10)
     report("The vortex with the printed shape factor",
            partial(cases.published_vortex, 0.3, largest_shape=0.7))
-    for penalty in (0.02, 0):
-        report(f"The cylinder with a penalty of {penalty or 'its own choice'}",
-               partial(cases.published_cylinder, 0, penalty=penalty))
 
 
 def main() -> None:

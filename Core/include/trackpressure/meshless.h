@@ -68,8 +68,8 @@ typedef struct {
   double overlap;              /* ε_t: the value of a Gaussian at the nearest centre, in (0, 1) */
   double largest_shape_factor; /* 1/m */
   double divergence_penalty;   /* α_∇, m² */
-  double velocity_tolerance;   /* tol of equation 36 */
-  double pressure_tolerance;   /* the same, for the pressure */
+  double velocity_tolerance;   /* tol of equation 36, relative to the fit without its penalty */
+  double pressure_tolerance;   /* tol for the pressure */
 } tp_dense_options;
 
 typedef struct {

@@ -29,6 +29,7 @@ tp_status tp_dense_start(tp_context *context, const tp_sites *nodes, const tp_ga
   system->gradients = TP_NEW(arena, double, BLOCK * 3 * count);
   system->laplacians = TP_NEW(arena, double, BLOCK *count);
   system->product = TP_NEW(arena, double, PANEL *size);
+  system->data_sums = TP_NEW(arena, double, count);
   return arena->failed ? TP_OUT_OF_MEMORY(context) : TP_OK;
 }
 
@@ -86,6 +87,21 @@ static void add_to_right_side(tp_dense_system *s, int component, double factor, 
   }
 }
 
+static void add_to_data_sums(tp_dense_system *s, const double *row) {
+  const double sum = cblas_dasum(s->part.count, row, 1);
+  for (size_t k = 0; k < s->part.count; k++) {
+    s->data_sums[s->indices[k]] += sum * fabs(row[k]);
+  }
+}
+
+/* The largest eigenvalue of ΦᵀΦ, by one step of the power method from a vector of ones. That is
+ * close to the eigenvector already, since Gaussians are positive. */
+static double data_norm(const tp_dense_system *s) {
+  const size_t count = s->basis->count;
+  const double total = cblas_dasum(count, s->data_sums, 1);
+  return total > 0 ? cblas_ddot(count, s->data_sums, 1, s->data_sums, 1) / total : 0;
+}
+
 tp_status tp_dense_add_velocities(tp_dense_system *system, size_t count, const tp_index *nodes,
                                   const double *velocities, double penalty) {
   const int dimension = system->basis->dimension;
@@ -98,6 +114,7 @@ tp_status tp_dense_add_velocities(tp_dense_system *system, size_t count, const t
       add_product(system, rows, dimension * width, system->gradients, penalty, 1);
     }
     for (size_t row = 0; row < rows; row++) {
+      add_to_data_sums(system, system->values + row * width);
       for (int c = 0; c < dimension; c++) {
         add_to_right_side(system, c, velocities[3 * (size_t)nodes[first + row] + c],
                           system->values + row * width);
@@ -105,6 +122,7 @@ tp_status tp_dense_add_velocities(tp_dense_system *system, size_t count, const t
     }
     TP_TRY(tp_progress(system->context, (double)(first + rows) / (double)count));
   }
+  system->kkt.data_norm = data_norm(system);
   return TP_OK;
 }
 

@@ -20,6 +20,7 @@ typedef struct {
   /* [block][part.count], and the gradients [block][dimension][part.count] */
   double *values, *gradients, *laplacians;
   double *product;
+  double *data_sums; /* [basis->count], the row sums of |Φ|ᵀ|Φ| */
 } tp_dense_system;
 
 /* Discards what `system` held. */

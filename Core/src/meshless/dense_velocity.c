@@ -50,12 +50,20 @@ static void constrain(tp_dense_run *run) {
   }
 }
 
+/* The automatic tolerance is relative to the whole matrix, penalty included, so that its search
+ * stays above the rounding errors whatever the penalty. */
+static tp_status solve_relative_to_whole(tp_dense_run *run, double tolerance, double *weights) {
+  tp_kkt whole = run->system.kkt;
+  whole.data_norm = 0;
+  return tp_kkt_solve(run->context, &whole, tolerance, weights);
+}
+
 /* Solves the system as it stands, and sums its squared errors at the nodes of `held_out`. */
 static tp_status try_tolerance(tp_dense_run *run, node_list held_out, double tolerance,
                                double *weights, double *error) {
   const tp_gaussians *basis = &run->solution->basis;
   const double *velocities = run->problem->measured[TP_MEASURED_VELOCITY].values;
-  TP_TRY(tp_kkt_solve(run->context, &run->system.kkt, tolerance, weights));
+  TP_TRY(solve_relative_to_whole(run, tolerance, weights));
   *error = 0;
   for (size_t i = 0; i < held_out.count; i++) {
     const size_t at = 3 * (size_t)held_out.nodes[i];
@@ -115,10 +123,15 @@ tp_status tp_dense_fit_velocity(tp_dense_run *run) {
     TP_TRY(add_nodes(run, held_out));
   }
   constrain(run);
+  const tp_kkt *kkt = &run->system.kkt;
   const double tolerance = run->options.dense.velocity_tolerance;
-  TP_TRY(tp_kkt_solve(run->context, &run->system.kkt, tolerance, weights));
+  /* The report gives the setting that has the same ridge. */
+  const double conversion =
+      validating && kkt->data_norm > 0 ? tp_kkt_norm(kkt, weights) / kkt->data_norm : 1;
+  TP_TRY(validating ? solve_relative_to_whole(run, tolerance, weights)
+                    : tp_kkt_solve(run->context, kkt, tolerance, weights));
   run->solution->velocity_weights = weights;
-  tp_note_number(run->context, "VelocityTolerance", tolerance);
+  tp_note_number(run->context, "VelocityTolerance", conversion * tolerance);
   tp_note_number(run->context, "DivergencePenalty", divergence_penalty(run));
   tp_note_number(run->context, "VelocityConstraints", (double)run->system.kkt.constraint_count);
   return TP_OK;

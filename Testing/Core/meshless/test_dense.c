@@ -110,6 +110,38 @@ static void blocks_leave_out_only_what_is_zero(void **state) {
   tp_cloud_destroy(s.cloud);
 }
 
+/* The basis holds the exact field, so only the ridge keeps the fit from it. */
+static double misfit_of_strain(fixture *f, const square *s, double penalty) {
+  const size_t count = s->nodes.count;
+  double *velocities = TP_NEW(&f->arena, double, 3 * count);
+  double *weights = TP_NEW(&f->arena, double, 2 * s->basis.count), sum = 0;
+  for (size_t i = 0; i < count; i++) {
+    velocities[3 * i] = s->nodes.points[3 * i];
+    velocities[3 * i + 1] = -s->nodes.points[3 * i + 1];
+  }
+  tp_dense_system system = {0};
+  assert_ok(f->context, tp_dense_start(f->context, &s->nodes, &s->basis, 2, 0, &system));
+  assert_ok(f->context, tp_dense_add_velocities(&system, count, s->all, velocities, penalty));
+  assert_ok(f->context, tp_kkt_solve(f->context, &system.kkt, 1e-8, weights));
+  tp_arena_release(&system.arena);
+  for (size_t i = 0; i < count; i++) {
+    tp_jet u;
+    tp_gaussians_jet(&s->basis, 2, weights, s->nodes.points + 3 * i, &u);
+    sum += tp_distance_squared(u.value, velocities + 3 * i);
+  }
+  return sqrt(sum / (double)count);
+}
+
+static void a_penalty_does_not_smooth_a_solenoidal_field(void **state) {
+  fixture *f = *state;
+  square s;
+  seed_square(f, 600, &s);
+  s.options.dense = (tp_dense_options){.cluster_sizes = {6, 10}};
+  place(f, &s);
+  assert_between(misfit_of_strain(f, &s, 1000) / misfit_of_strain(f, &s, 1), 0, 1.5);
+  tp_cloud_destroy(s.cloud);
+}
+
 static double wave(const double *x, double *gradient) {
   gradient[0] = 3 * cos(3 * x[0]) * exp(x[1]);
   gradient[1] = sin(3 * x[0]) * exp(x[1]);
@@ -205,6 +237,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {TEST(clusters_are_fine_only_where_they_are_wanted),
                                      TEST(one_remote_constraint_does_not_widen_the_others),
                                      TEST(blocks_leave_out_only_what_is_zero),
+                                     TEST(a_penalty_does_not_smooth_a_solenoidal_field),
                                      TEST(both_forms_solve_an_exact_poisson_problem),
                                      TEST(a_noisy_viscous_flow_needs_no_tuning_at_any_level)};
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -135,7 +135,7 @@ static void redundant_constraints_are_harmless(void **state) {
     double a[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1}, b[9] = {1, 1, 1, 1, 1, 1, 2, 2, 2};
     double b1[3] = {1, 2, 3}, b2[3] = {3, 3, 6}, weights[3];
     assert_ok(f->context,
-              tp_kkt_solve(f->context, &(tp_kkt){3, repeats, a, b, b1, b2}, 1e-12, weights));
+              tp_kkt_solve(f->context, &(tp_kkt){3, repeats, a, b, b1, b2, 0}, 1e-12, weights));
     for (int i = 0; i < 3; i++) {
       assert_near(weights[i], i, 1e-9);
     }
