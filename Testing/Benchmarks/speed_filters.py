@@ -15,8 +15,8 @@ import programs  # noqa: E402
 import support  # noqa: E402
 from support import pv  # noqa: E402
 
-# The flow is a centimetre wide, so this viscosity makes its Reynolds number about 10.
-VISCOUS = {"KinematicViscosity": 1e-4}
+# The viscous term is then about a seventh of the pressure gradient.
+VISCOUS = {"KinematicViscosity": 0.1}
 CASES = {"defaults, water": {}, "defaults, viscous": VISCOUS,
          "with error bars": {"EstimateUncertainty": 1},
          "with a 64³ grid": {"GridResolution": 64},
