@@ -163,7 +163,8 @@ class Batch(support.PipelineTest):
                          [False, True, False])
 
     def test_a_state_gives_the_loads_of_every_frame_and_its_statistics(self):
-        flow = catalog.particles(Flow="Accelerating Sphere", NumberOfFrames=2)
+        flow = catalog.particles(Flow="Accelerating Sphere", NumberOfFrames=2,
+                                 NumberOfParticles=1000)
         surface = pv.SurfacePressure(Input=flow, Surface=flow[1])
         statistics = pv.PressureStatistics(Input=surface)
         pv.SaveState(str(self.folder / "loads.pvsm"))
