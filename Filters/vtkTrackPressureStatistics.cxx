@@ -94,12 +94,12 @@ int vtkTrackPressureStatistics::RequestData(vtkInformation *request, vtkInformat
                       step->GetNumberOfElements(vtkDataObject::POINT) == 0;
   const vtkSmartPointer<vtkAbstractArray> mark =
       failed ? step->GetFieldData()->GetAbstractArray(tp::ErrorArrayName) : nullptr;
-  if (mark) {
+  if (failed && mark) {
     this->StepError = mark->GetNumberOfValues() > 0 ? mark->GetVariantValue(0).ToString() : "";
     step->GetFieldData()->RemoveArray(tp::ErrorArrayName);
   }
   const int status = this->Superclass::RequestData(request, inputs, outputs);
-  if (mark) {
+  if (failed && mark) {
     step->GetFieldData()->AddArray(mark);
     this->StepError.clear();
   }

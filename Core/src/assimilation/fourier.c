@@ -41,7 +41,7 @@ static void list_waves(tp_fourier *box, const tp_wave_column *column) {
     for (int lane = 0; lane < TP_FLOATS; lane++) {
       const int mode[3] = {TP_FLOATS * column->x_block + lane, column->y, z};
       double square = 0;
-      for (int axis = 0; axis < box->dimension; axis++) {
+      for (int axis = 0; axis < 3 && axis < box->dimension; axis++) {
         const double k = 2 * M_PI * mode[axis] / box->lengths[axis];
         waves->k[axis][lane] = (float)k;
         square += k * k;

@@ -66,7 +66,7 @@ static void subtract_readings(const tp_track_fit *fit, const tp_flow_reading *re
     tp_flow_acceleration(&readings[i], acceleration);
     tp_subtract(&fit->accelerations[3 * i], acceleration, &leftover->accelerations[3 * i]);
     tp_subtract(&fit->velocities[3 * i], readings[i].velocity, &leftover->velocities[3 * i]);
-    if (leftover->uncertainties) {
+    if (fit->acceleration_uncertainties) {
       tp_copy(&fit->acceleration_uncertainties[3 * i], &leftover->uncertainties[3 * i]);
     }
   }

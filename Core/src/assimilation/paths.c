@@ -223,7 +223,7 @@ TP_VECTORIZED static double filter(const tp_paths *paths, const tp_path *path,
 
 TP_VECTORIZED static void differentiate(int count, const filter_step *steps, tp_lanes *gradient) {
   tp_lanes y = {0}, e = {0}, g = {0};
-  for (int i = count - 1; i > 0; i--) {
+  for (int i = count > 1 ? count - 1 : 0; i > 0; i--) {
     const filter_step *s = &steps[i];
     gradient[i] = s->weighted_innovation + s->gains[0] * y + s->gains[1] * e + s->gains[2] * g;
     y -= gradient[i];

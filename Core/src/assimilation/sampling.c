@@ -9,7 +9,7 @@ enum { WIDTH = 6, SAMPLES_PER_TASK = 256 };
 tp_grid_sample tp_sample_at(const tp_fourier *box, const double *point, tp_index slot) {
   const size_t strides[3] = {box->row, 1, box->plane};
   tp_grid_sample sample = {.slot = slot};
-  for (int axis = 0; axis < box->dimension; axis++) {
+  for (int axis = 0; axis < 3 && axis < box->dimension; axis++) {
     const int size = box->size[axis];
     const double at = tp_min(tp_max(point[axis] / box->lengths[axis] * size, 0), size - 1);
     const double first = tp_min(tp_max(floor(at) - 2, 0), size - WIDTH);

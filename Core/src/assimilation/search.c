@@ -55,7 +55,7 @@ static int slot_at(const tp_search *s, int age) {
 /* The two-loop recursion. Returns the slope along the direction. */
 static double choose_direction(tp_search *s, double cost) {
   tp_floats *d = s->direction;
-  if (s->stored == 0) {
+  if (s->stored <= 0) {
     /* With no curvature known, aim at a modest fall of the cost. */
     const double square = -combine(s, -1, s->gradient, 0, s->gradient, d, s->gradient);
     return combine(s, square > 0 ? 0.1 * cost / square : 0, d, 0, d, d, s->gradient);

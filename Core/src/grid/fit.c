@@ -85,7 +85,7 @@ int tp_fit_solve(const tp_domain *domain, const double *position, int degree, tp
       break;
     }
   }
-  if (degree == 0) {
+  if (degree <= 0) {
     return 0;
   }
   double functionals[TP_FIT_KINDS][MOST_TERMS] = {{0}};

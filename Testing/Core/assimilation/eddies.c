@@ -70,7 +70,7 @@ tp_footage eddy_footage(tp_arena *arena, const eddy_recipe *recipe) {
   for (size_t seed = 0; seed < (size_t)((double)seeds * (1 + recipe->ghosts)); seed++) {
     tp_random random = tp_random_start(1, seed);
     double point[3] = {0};
-    for (int axis = 0; axis < recipe->dimension; axis++) {
+    for (int axis = 0; axis < 3 && axis < recipe->dimension; axis++) {
       point[axis] = width * tp_random_uniform(&random) - margin -
                     STREAM[axis] * times[recipe->frame_count / 2];
     }
