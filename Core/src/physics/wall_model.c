@@ -44,18 +44,32 @@ typedef struct {
   tp_rim_survey *surveys;  /* [station count], of the rim's nodes at each */
 } modelling;
 
+/* Looks at only a few nodes, since on the dry side of a sheet every one is hidden. */
+static bool is_wetted(const tp_sites *nodes, const double *point, const double *viewpoint,
+                      double spacing) {
+  enum { LOOKS = 20 };
+  tp_index near[LOOKS];
+  double squares[LOOKS];
+  const size_t found = tp_walls_in_solid(nodes->walls, viewpoint)
+                           ? 0
+                           : tp_kdtree_nearest(nodes->tree, point, LOOKS, near, squares);
+  for (size_t k = 0; k < found && squares[k] <= 16 * spacing * spacing; k++) {
+    if (!tp_walls_block(nodes->walls, viewpoint, nodes->viewpoints + 3 * near[k])) {
+      return true;
+    }
+  }
+  return false;
+}
+
 static tp_status propose(void *user, const tp_facet *facet, const double *point, double spacing) {
   modelling *m = user;
   for (int side = 1; side >= -1; side -= 2) {
     candidate c = {.spacing = spacing};
-    double viewpoint[3], square;
-    tp_index node;
+    double viewpoint[3];
     tp_copy(point, c.point);
     tp_scale(side, facet->normal, c.normal);
     tp_add_scaled(point, hair * spacing, c.normal, viewpoint);
-    if (tp_walls_in_solid(m->nodes.walls, viewpoint) ||
-        !tp_nearest_visible(&m->nodes, point, viewpoint, false, 1, &node, &square) ||
-        square > 16 * spacing * spacing) {
+    if (!is_wetted(&m->nodes, point, viewpoint, spacing)) {
       continue;
     }
     tp_wall_velocity_at(&m->evidence->walls, facet, point, c.velocity);
