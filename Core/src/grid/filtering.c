@@ -116,7 +116,8 @@ tp_status tp_measurements_filter(tp_context *context, tp_domain *domain,
     measured->present = filtered;
   }
   const bool automatic = options->noise_filter == TP_NOISE_FILTER_AUTOMATIC && measured->present;
-  if (automatic) {
+  /* A measured acceleration or gradient beside a wall is better than an extrapolated one. */
+  if (automatic && tp_primary_field(measured) < TP_MOST_FRAMES) {
     TP_TRY(tp_rim_find(context, domain, walls, options->wall_condition, &measured->present,
                        &measured->rim));
   }
