@@ -12,7 +12,7 @@ typedef struct {
   const tp_field_result *result;
   const bool *rim; /* or NULL */
   bool enclosed;
-  size_t blocks[3];
+  size_t blocks[3], row_step;
   double *points;
   tp_defect *defects;
   bool *at_rim;
@@ -56,27 +56,38 @@ static void add_row(const assessment *a, size_t block, const size_t *index, size
   }
 }
 
-static bool sum_rows_of_blocks(void *shared, int thread, size_t first, size_t end) {
-  (void)thread;
-  const assessment *a = shared;
-  const tp_lattice *lattice = &a->domain->lattice;
-  for (size_t block = first * a->blocks[0]; block < end * a->blocks[0]; block++) {
-    const size_t place[3] = {block % a->blocks[0], block / a->blocks[0] % a->blocks[1],
-                             block / a->blocks[0] / a->blocks[1]};
-    size_t low[3], high[3], index[3];
-    for (int k = 0; k < 3; k++) {
-      index[k] = low[k] = block_start(a, k, place[k]);
-      high[k] = block_start(a, k, place[k] + 1);
-      a->points[3 * block + k] =
-          (lattice->coordinates[k][low[k]] + lattice->coordinates[k][high[k] - 1]) / 2;
-    }
-    for (index[2] = low[2]; index[2] < high[2]; index[2]++) {
-      for (index[1] = low[1]; index[1] < high[1]; index[1]++) {
-        for (int axis = 0; axis < 3; axis += tp_domain_spans(a->domain, 1) ? 1 : 2) {
-          add_row(a, block, index, high[0], axis);
+/* Along whole rows of the lattice, so that memory is read in order. */
+static void sum_row_of_blocks(const assessment *a, size_t row) {
+  const size_t y = row % a->blocks[1], z = row / a->blocks[1], first = row * a->blocks[0];
+  const size_t y_end = block_start(a, 1, y + 1), z_end = block_start(a, 2, z + 1);
+  const int axis_step = tp_domain_spans(a->domain, 1) ? 1 : 2;
+  size_t index[3];
+  for (index[2] = block_start(a, 2, z); index[2] < z_end; index[2] += a->row_step) {
+    for (index[1] = block_start(a, 1, y); index[1] < y_end; index[1] += a->row_step) {
+      for (int axis = 0; axis < 3; axis += axis_step) {
+        index[0] = 0;
+        for (size_t x = 0; x < a->blocks[0]; x++) {
+          const size_t end = block_start(a, 0, x + 1);
+          add_row(a, first + x, index, end, axis);
+          index[0] = end;
         }
       }
     }
+  }
+  for (size_t x = 0; x < a->blocks[0]; x++) {
+    const size_t place[3] = {x, y, z};
+    for (int k = 0; k < 3; k++) {
+      const double *at = a->domain->lattice.coordinates[k];
+      a->points[3 * (first + x) + k] =
+          (at[block_start(a, k, place[k])] + at[block_start(a, k, place[k] + 1) - 1]) / 2;
+    }
+  }
+}
+
+static bool sum_rows_of_blocks(void *shared, int thread, size_t first, size_t end) {
+  (void)thread;
+  for (size_t row = first; row < end; row++) {
+    sum_row_of_blocks(shared, row);
   }
   return true;
 }
@@ -86,6 +97,8 @@ static tp_status assess_lattice(tp_context *context, tp_arena *arena, assessment
   const tp_lattice *lattice = &a->domain->lattice;
   const double width =
       tp_max(pow((double)lattice->count / MOST_BLOCKS, 1.0 / lattice->dimension), 2);
+  /* A large volume is sampled, as its whole solve costs only a few such passes. */
+  a->row_step = lattice->dimension == 3 ? 1 + (size_t)(width / 5) : 1;
   size_t count = 1;
   for (int k = 0; k < 3; k++) {
     count *= a->blocks[k] = (size_t)ceil((double)lattice->size[k] / width);
